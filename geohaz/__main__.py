@@ -1,0 +1,5 @@
+"""`python -m geohaz`."""
+
+from geohaz.cli import main
+
+main()

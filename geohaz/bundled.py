@@ -1,0 +1,9 @@
+"""Where the bundled models and tables are: inside an installed wheel, or beside the package in a clone."""
+
+from pathlib import Path
+
+_PACKAGE = Path(__file__).resolve().parent
+_ROOT = _PACKAGE / "_bundled" if (_PACKAGE / "_bundled").is_dir() else _PACKAGE.parent
+
+DATA_DIR = _ROOT / "data"
+LAYERS_DIR = _ROOT / "layers"

@@ -1,0 +1,29 @@
+"""The `geohaz` command: one verb a file. Heavy imports stay inside the verbs, so that it starts quickly."""
+
+import sys
+import warnings
+
+from geohaz.errors import GeohazError, GeohazWarning
+
+
+def main(args: list[str] | None = None) -> None:
+    """Run the command line, and turn a user's mistake into a message and exit status 1."""
+    from geohaz.cli.app import app
+
+    seen: set[str] = set()
+
+    def show(message: Warning | str, *_: object, **__: object) -> None:
+        if str(message) not in seen:
+            seen.add(str(message))
+            print(f"warning: {message}", file=sys.stderr)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", GeohazWarning)
+        warnings.showwarning = show
+        try:
+            app(args, prog_name="geohaz")
+        except GeohazError as error:
+            sys.exit("\n".join(f"error: {problem}" for problem in error.problems))
+        except OSError as error:
+            place = f"{error.filename}: " if error.filename else ""
+            sys.exit(f"error: {place}{error.strerror or error}")

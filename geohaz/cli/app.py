@@ -1,0 +1,19 @@
+"""The list of verbs."""
+
+from typing import Annotated
+
+import typer
+
+from geohaz import __version__
+
+app = typer.Typer(
+    no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+
+
+@app.callback(invoke_without_command=True)
+def _root(version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False) -> None:
+    """Probabilistic seismic hazard maps from ordinary GIS layers."""
+    if version:
+        print(f"geohaz {__version__}")
+        raise typer.Exit

@@ -1,0 +1,1 @@
+"""The hazard integral: compiled kernels, exceedance tables and curves."""

@@ -1,0 +1,1 @@
+"""What a hazard model is: sources, recurrence, rupture size and logic trees."""

@@ -1,0 +1,1 @@
+"""The stochastic point-source model and random-vibration theory."""

@@ -1,0 +1,1 @@
+"""From earthquake catalogs to rates."""

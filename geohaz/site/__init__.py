@@ -1,0 +1,1 @@
+"""Transfer functions of the sediments beneath a site."""
