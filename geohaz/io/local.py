@@ -1,0 +1,169 @@
+"""Keeps the readers on local files: a model from someone else may not open a URL or run code."""
+
+import re
+import xml.etree.ElementTree as ET
+import zipfile
+from collections.abc import Callable
+from pathlib import Path
+
+from geohaz.errors import GeohazError
+
+# A second line of defence, set while GDAL reads. The proxy's scheme does not exist, so a request
+# fails before any connection is made.
+OFFLINE = {
+    "CPL_VSIL_CURL_ALLOWED_FILENAME": "none",
+    "GDAL_HTTP_PROXY": "offline://offline",
+    "GDAL_HTTPS_PROXY": "offline://offline",
+    "GDAL_VRT_ENABLE_PYTHON": "NO",
+    "GML_DOWNLOAD_SCHEMA": "NO",
+    "GML_DOWNLOAD_WFS_SCHEMA": "NO",
+    "GML_SKIP_RESOLVE_ELEMS": "ALL",
+    "OGR_SQLITE_STATIC_VIRTUAL_OGR": "NO",
+}
+
+# Path() folds "https://host" to "https:/host", and it may have been joined to a model's folder.
+_REMOTE = re.compile(r"(^|/)[a-z][a-z0-9+.-]+:/|^/+vsi\w+[/?]|^//", re.IGNORECASE)
+_HEAD_BYTES = 65536
+_VRT = re.compile(rb"<(OGRVRTDataSource|VRTDataset)", re.IGNORECASE)
+_POINTER = re.compile(
+    rb"<(\w+:)?(GDAL_WM|WCS_GDAL|OGRWFSDataSource|WFS_Capabilities|WMS_Capabilities|WMT_MS_Capabilities"
+    rb"|WMS_Tile_Service|Capabilities|TileMap|GDALTileIndexDataset|MRF_META|NetworkLink)"
+    rb"|gdal_streamed_alg|\"stac_version\"|\\IsSeamless|(?m:^\s*open table )",
+    re.IGNORECASE,
+)
+_VRT_SOURCES = {"sourcefilename", "sourcedataset", "srcdatasource"}
+_VRT_REFUSED = {"pixelfunctioncode", "pixelfunctionlanguage", "srcsql", "openoptions", "transformer", "step"}
+_SIDECARS = {
+    ".shp": (".shx", ".dbf", ".prj", ".cpg"),
+    ".tab": (".dat", ".map", ".id"),
+    ".mif": (".mid",),
+    ".gml": (".xsd", ".gfs"),
+    ".gpkg": (".gpkg-wal",),
+    ".tif": (".tfw", ".tifw", ".wld", ".prj"),
+    ".tiff": (".tfw", ".tiffw", ".wld", ".prj"),
+    ".png": (".pgw", ".wld", ".prj"),
+    ".sdat": (".sgrd", ".prj"),
+    ".rst": (".rdc", ".ref"),
+    ".img": (".hdr", ".ige", ".prj"),
+    **dict.fromkeys((".asc", ".bil", ".bip", ".bsq", ".dat", ".flt", ".grd"), (".hdr", ".prj")),
+}
+
+
+def local_path(path: str | Path) -> Path:
+    """The absolute path of a file or folder that exists, which GDAL cannot take for a connection string."""
+    if _REMOTE.search(str(path).replace("\\", "/")) and not Path(path).drive:
+        raise GeohazError(f"{path}: geohaz reads local files only. Download it, and give the file's path.")
+    try:
+        found = Path(path).absolute()
+        if found.exists():
+            return found
+    except (OSError, ValueError):
+        pass
+    raise GeohazError(f"{path}: no such file. Check the name and the folder.")
+
+
+def read_bytes(path: str | Path, limit: int = -1) -> bytes:
+    """The content of a local file, or its first `limit` bytes."""
+    found = local_path(path)
+    if found.is_dir() or found.is_char_device():
+        raise GeohazError(f"{path}: is a folder or a device. Give the path of a file.")
+    try:
+        with found.open("rb") as file:
+            return file.read(limit)
+    except OSError as error:
+        raise GeohazError(f"{path}: cannot be read ({error.strerror}).") from None
+
+
+def files_of(path: str | Path) -> list[Path]:
+    """A data set's own file, then its sidecars and whatever a VRT points to."""
+    found: list[Path] = []
+    _walk(Path(path), found, lambda file: None)
+    return found
+
+
+def check_self_contained(path: str | Path) -> list[Path]:
+    """Refuse a data set that would lead GDAL to anything but local files. Returns `files_of(path)`."""
+    found: list[Path] = []
+    _walk(Path(path), found, _check_file)
+    return found
+
+
+def is_vrt(path: Path) -> bool:
+    """Whether GDAL would take the file for a virtual data set, whatever its name."""
+    return path.is_file() and bool(_VRT.search(_head(read_bytes(path, _HEAD_BYTES))))
+
+
+def vrt_sources(path: Path) -> list[Path]:
+    """The local files that a VRT points to. Anything else in it is an error."""
+    try:
+        root = ET.fromstring(read_bytes(path))
+    except ET.ParseError as error:
+        raise GeohazError(f"{path}: is not a well-formed VRT ({error}). Export the data itself.") from None
+    sources = []
+    for element in root.iter():
+        tag = element.tag.rpartition("}")[2].lower()
+        attributes = {key.lower(): value for key, value in element.attrib.items()}
+        # GDAL takes an attribute in place of an element of the same name.
+        if tag in _VRT_REFUSED or attributes.keys() & (_VRT_REFUSED | _VRT_SOURCES):
+            raise GeohazError(
+                f"{path}: this VRT holds code, a query or a transformation (in <{element.tag}>), "
+                "which geohaz does not run. Export the data as a GeoTIFF or GeoPackage."
+            )
+        if tag in _VRT_SOURCES:
+            name = (element.text or "").strip()
+            if _REMOTE.search(name) or re.search(r"^[^/\\]{2,}:|[<{]", name):
+                raise GeohazError(
+                    f'{path}: points to "{name}", and geohaz reads local files only. '
+                    "Export the data as a GeoTIFF or GeoPackage."
+                )
+            relative = attributes.get("relativetovrt", "0").lower() not in ("0", "no", "false", "off")
+            sources.append(path.parent / name if relative else Path(name))
+            if not sources[-1].exists():
+                raise GeohazError(f'{path}: points to "{name}", which is missing. Restore that file.')
+    return sources
+
+
+def _walk(path: Path, found: list[Path], visit: Callable[[Path], None]) -> None:
+    if local_path(path).is_dir():
+        files = sorted(file for file in path.rglob("*") if file.is_file())
+    else:
+        names = {(path.stem + suffix).lower() for suffix in _SIDECARS.get(path.suffix.lower(), ())}
+        names |= {(path.name + suffix).lower() for suffix in (".aux.xml", ".msk", ".ovr")}
+        files = [path, *sorted(file for file in path.parent.iterdir() if file.name.lower() in names)]
+    for file in files:
+        if any(file.samefile(other) for other in found if other.name == file.name):
+            continue
+        found.append(file)
+        visit(file)
+        if is_vrt(file):
+            for source in vrt_sources(file):
+                _walk(source, found, visit)
+
+
+def _head(data: bytes) -> bytes:
+    """What GDAL looks at to tell a text format: it stops at the first zero byte."""
+    return data.partition(b"\0")[0]
+
+
+def _check_file(path: Path) -> None:
+    data = read_bytes(path, _HEAD_BYTES)
+    refused = _POINTER.search(_head(data))
+    name = str(path)
+    if data.startswith(b"\x1f\x8b"):
+        raise GeohazError(f"{path}: is compressed with gzip. Unpack it first.")
+    if data.startswith(b"PK") or path.suffix.lower() in (".zip", ".kmz", ".shz"):
+        try:
+            with zipfile.ZipFile(path) as archive:
+                for member in archive.infolist():
+                    with archive.open(member) as file:
+                        head = _head(file.read(_HEAD_BYTES))
+                    if refused := _POINTER.search(head) or _VRT.search(head):
+                        name = f"{path} ({member.filename})"
+                        break
+        except Exception as error:  # each compression method has errors of its own
+            raise GeohazError(f"{path}: cannot be unzipped ({error}). Zip the files again.") from None
+    if refused:
+        raise GeohazError(
+            f"{name}: points to a service or to other data instead of holding it, and geohaz reads "
+            "local files only. Export the data as a GeoTIFF or GeoPackage."
+        )

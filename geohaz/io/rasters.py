@@ -1,0 +1,223 @@
+"""Rasters in and out. Imports little, because a look-up must start quickly."""
+
+import os
+import warnings
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import rasterio
+from rasterio.crs import CRS
+from rasterio.enums import MaskFlags
+from rasterio.errors import NotGeoreferencedWarning, RasterioError
+from rasterio.io import DatasetReader, MemoryFile
+from rasterio.transform import Affine
+
+from geohaz.arrays import Floats
+from geohaz.errors import GeohazError
+from geohaz.io.local import OFFLINE, check_self_contained, is_vrt, local_path, vrt_sources
+from geohaz.io.raster_grid import Raster
+
+__all__ = ["Raster", "read_raster", "read_thickness", "write_raster"]
+
+# Formats that hold their own cells. The others can name a service or any other data set.
+_DRIVERS = (
+    *("GTiff", "HFA", "AIG", "AAIGrid", "GRASSASCIIGrid", "netCDF", "HDF5", "HDF5Image", "GPKG", "BAG"),
+    *("GSAG", "GSBG", "GS7BG", "SAGA", "RST", "RRASTER", "PCRaster", "GRIB", "GXF", "ZMap", "NWT_GRD"),
+    *("USGSDEM", "DTED", "SRTMHGT", "BT", "HF2", "GTX", "JP2OpenJPEG", "PNG", "OpenFileGDB"),
+    *("ENVI", "EHdr", "XYZ"),
+)
+_BYTES_PER_CELL = 20  # the values, their mask, GDAL's blocks and one working copy
+_UNITS = {
+    **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), "m"),
+    **dict.fromkeys(("ft", "foot", "feet", "us survey foot", "us-ft", "ftus", "foot_us"), "ft"),
+}
+_METRES = {"m": 1.0, "ft": 0.3048}
+_THICKEST_M = 25_000  # no basin on Earth is deeper
+_NODATA_CODES = (9999, 32767, 65535, 99999)
+
+
+def read_raster(path: str | Path, *, band: int = 1, crs: str | None = None) -> Raster:
+    """Read one band, north up, with its scale and offset applied and NaN for nodata."""
+    check_self_contained(path)
+    try:
+        with rasterio.Env(**OFFLINE), warnings.catch_warnings():
+            warnings.simplefilter("ignore", NotGeoreferencedWarning)
+            with _open(local_path(path)) as dataset:
+                _check_dataset(dataset, band, path)
+                system, transform = _crs(dataset.crs, crs, path), dataset.transform
+                values = _values(dataset, band)
+                tags = dataset.tags() | dataset.tags(band)
+                named = (value for key, value in tags.items() if key.lower() in ("unit", "units"))
+                unit = dataset.units[band - 1] or next(named, None)
+    except RasterioError as error:
+        raise GeohazError(
+            f"{path}: cannot be read as a raster ({str(error.__cause__ or error).rstrip('.')}). "
+            "Export it as a GeoTIFF."
+        ) from None
+    if transform.b == transform.d == 0 and transform.e > 0:
+        values = np.ascontiguousarray(values[::-1])
+        a, _, c, _, e, f = transform[:6]
+        transform = Affine(a, 0, c, 0, -e, f + e * len(values))
+    raster = Raster(values, transform, system, unit, tags)
+    _check_extent(raster, path)
+    return raster
+
+
+def _open(path: Path, within: tuple[Path, ...] = ()) -> Any:
+    if not is_vrt(path):
+        return DatasetReader(str(path), driver=list(_DRIVERS))
+    if path.resolve() in within:
+        raise GeohazError(f"{path}: points back to itself. Export the data as a GeoTIFF.")
+    for source in set(vrt_sources(path)):  # GDAL will open these with any driver
+        _open(local_path(source), (*within, path.resolve())).close()
+    return DatasetReader(str(path), driver=["VRT"])
+
+
+def _check_dataset(dataset: Any, band: int, path: str | Path) -> None:
+    if not dataset.count:
+        names = ", ".join(name.rpartition(":")[2] for name in dataset.subdatasets)
+        raise GeohazError(f"{path}: holds several rasters ({names}). Export the one you want as a GeoTIFF.")
+    if not 1 <= band <= dataset.count:
+        raise GeohazError(f"{path}: has no band {band}. Give a band from 1 to {dataset.count}.")
+    if dataset.transform.is_identity or dataset.transform.is_degenerate:
+        raise GeohazError(
+            f"{path}: does not say where its cells are. Georeference it, or restore its world file."
+        )
+    needed, memory = dataset.width * dataset.height * _BYTES_PER_CELL, _memory_bytes()
+    if needed > memory / 2:
+        raise GeohazError(
+            f"{path}: its {dataset.width:,} by {dataset.height:,} cells need about {needed / 1e9:,.1f} GB, over "
+            f"half of the {memory / 1e9:,.1f} GB of memory here. Crop it, or resample it to larger cells."
+        )
+
+
+def _memory_bytes() -> int:
+    """The machine's memory, or the container's share of it."""
+    try:
+        memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    except (AttributeError, ValueError, OSError):  # Windows
+        memory = 16 * 10**9
+    try:
+        return min(memory, int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    except (OSError, ValueError):
+        return memory
+
+
+def _crs(declared: Any, stated: str | None, path: str | Path) -> Any:
+    if stated is None and declared and (declared.is_geographic or declared.is_projected):
+        return declared
+    from geohaz.io.crs import choose_crs  # pyproj, unlike GDAL, does not fetch a CRS that is a URL
+
+    return CRS.from_wkt(choose_crs(declared.to_wkt() if declared else None, stated, path).to_wkt())
+
+
+def _values(dataset: Any, band: int) -> Floats:
+    values: Floats = dataset.read(band, out_dtype="float64")
+    if dataset.mask_flag_enums[band - 1] != [MaskFlags.all_valid]:
+        values[dataset.read_masks(band) == 0] = np.nan
+    if (nodata := dataset.nodatavals[band - 1]) is not None:  # GDAL leaves it out when there is a mask too
+        values[values == nodata] = np.nan
+    values[np.isinf(values)] = np.nan
+    values *= dataset.scales[band - 1]
+    values += dataset.offsets[band - 1]
+    return values
+
+
+def _check_extent(raster: Raster, path: str | Path) -> None:
+    rows, columns = raster.values.shape
+    x, y = raster.xy(np.array([0.5, columns - 0.5]), np.array([0.5, rows - 0.5]))
+    degrees = np.abs(x).max() <= 360.001 and np.abs(y).max() <= 90.001
+    if raster.crs.is_geographic and not degrees:
+        trouble = "cannot be degrees, as its CRS says"
+    elif raster.crs.is_projected and degrees and abs(raster.transform.determinant) <= 1:
+        trouble = "look like degrees, but its CRS is projected"
+    else:
+        return
+    raise GeohazError(
+        f"{path}: its coordinates (such as {x[0]:.10g}, {y[0]:.10g}) {trouble}. "
+        'Give the right CRS, as crs = "EPSG:...".'
+    )
+
+
+def read_thickness(
+    path: str | Path, *, unit: str | None = None, band: int = 1, crs: str | None = None
+) -> Raster:
+    """Read a raster of thickness, in metres. `unit` is "m" or "ft", unless the raster declares its own."""
+    raster = read_raster(path, band=band, crs=crs)
+    units = {_UNITS.get(name.strip().lower(), name) for name in (unit, raster.unit) if name}
+    if not units:
+        raise GeohazError(f'{path}: does not say whether it is in metres or feet. Give unit = "m" or "ft".')
+    if len(units) > 1:
+        raise GeohazError(
+            f'{path}: declares the unit "{raster.unit}", but unit = "{unit}" was given. Correct the wrong one.'
+        )
+    if (name := units.pop()) not in _METRES:
+        raise GeohazError(
+            f'{path}: the unit "{name}" is not "m" or "ft". Give the thickness in one of those.'
+        )
+    values = raster.values
+    if np.isnan(values).all():
+        raise GeohazError(f"{path}: every cell is nodata. Check the band, and export it again.")
+    wrong = (values < 0) | (values > _THICKEST_M / _METRES[name])
+    if (top := np.nanmax(values)) in _NODATA_CODES and not ((values > 0.9 * top) & (values < top)).any():
+        wrong |= values == top
+    if wrong.any():
+        row, column = np.unravel_index(np.argmax(wrong), wrong.shape)
+        value = values[row, column]
+        raise GeohazError(
+            f"{path}: {wrong.sum():,} of its cells cannot be a thickness, such as {value:g} at row {row + 1}, "
+            f"column {column + 1}. If that means no data, declare it (gdal_translate -a_nodata {value:.9g}). "
+            "Otherwise give thickness, not elevation, with 0 where rock is at the surface."
+        )
+    return replace(raster, values=values * _METRES[name], unit="m")
+
+
+def write_raster(
+    path: str | Path,
+    raster: Raster,
+    *,
+    tags: Mapping[str, object] | None = None,
+    unit: str = "",
+    description: str = "",
+) -> None:
+    """Write a single-precision Cloud-Optimised GeoTIFF. An existing file is replaced whole, or not at all."""
+    path = Path(path)
+    height, width = raster.values.shape
+    with MemoryFile() as memory:
+        with memory.open(
+            driver="COG",
+            width=width,
+            height=height,
+            count=1,
+            dtype="float32",
+            nodata=np.nan,
+            crs=raster.crs,
+            transform=raster.transform,
+            compress="DEFLATE",
+            predictor="YES",
+            blocksize=256,
+            overview_resampling="AVERAGE",
+        ) as dataset:
+            dataset.write(raster.values.astype(np.float32), 1)
+            dataset.update_tags(**{key: str(value) for key, value in (tags or {}).items()})
+            dataset.set_band_unit(1, unit or raster.unit or "")
+            dataset.set_band_description(1, description)
+        content = memory.read()
+    partial = path.with_name(f".{path.name}.{os.getpid()}.part")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            partial.write_bytes(content)
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+        # A GIS leaves these beside a file that it has opened, and would show the old map from them.
+        for suffix in (".aux.xml", ".ovr"):
+            path.with_name(path.name + suffix).unlink(missing_ok=True)
+    except OSError as error:
+        raise GeohazError(
+            f"{path}: cannot be written ({error.strerror}). Close it in other programs, or choose another folder."
+        ) from None
