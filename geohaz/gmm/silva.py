@@ -1,0 +1,44 @@
+"""Silva et al. (2002, 2004): one equation fitted to point-source simulations, with 16 tables."""
+
+import numpy as np
+
+from geohaz.arrays import Floats
+from geohaz.gmm.base import Scenarios
+from geohaz.gmm.coefficients import CoefficientModel, Coefficients, Table, read_rows, read_table
+
+_CITATIONS = {
+    "silva2002.csv": "Silva, Gregor & Darragh (2002), hard rock of central and eastern North America",
+    "silva2004_sc.csv": "Silva, Gregor & Lee (2004), hard rock of South Carolina",
+}
+
+
+class Silva(CoefficientModel):
+    """ln Y = c1 + c2 M + (c6 + c7 M) ln(Rjb + exp(c4)) + c10(M-6)², with the total sigma."""
+
+    distance = "rjb"
+    mag_range = (4.5, 8.5)
+    distance_range_km = (0.0, 400.0)
+
+    def __init__(self, name: str, citation: str, table: Table) -> None:
+        self.name, self.citation, self.table = name, citation, table
+
+    def evaluate(self, c: Coefficients, scenarios: Scenarios) -> tuple[Floats, Floats]:
+        mag = scenarios.mag
+        ln_median = (
+            c["c1"]
+            + c["c2"] * mag
+            + (c["c6"] + c["c7"] * mag) * np.log(scenarios.rjb_km + np.exp(c["c4"]))
+            + c["c10"] * (mag - 6) ** 2
+        )
+        return ln_median, np.full_like(ln_median, c["sigma_total"])
+
+
+def published_files() -> dict[str, str]:
+    """The coefficient file of each published table, by model name."""
+    return {row["model"]: filename for filename in _CITATIONS for row in read_rows(filename)}
+
+
+def published(name: str) -> Silva:
+    """The model of one published table."""
+    filename = published_files()[name]
+    return Silva(name, _CITATIONS[filename], read_table(filename, model=name))

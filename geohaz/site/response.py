@@ -1,0 +1,83 @@
+"""The factor from rock motion to the motion on top of a site's sediments."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from geohaz.arrays import Floats
+from geohaz.errors import GeohazError, warn
+from geohaz.imt import Imt
+from geohaz.motion.regions import eastern_hard_rock
+from geohaz.motion.rvt import expected_peak, frequency_grid_hz
+from geohaz.site.column import HalfSpace, Layer
+from geohaz.site.quarter_wavelength import quarter_wavelength
+
+# 13 to 0.5 Hz, where Chapman & Talwani found the Fourier ratio close to the response-spectral ratio.
+_CHECKED_PERIODS_S = (0.0769, 2.0)
+_THICKEST_M = 25_000.0
+# The PGA ratio is tabulated evenly in ln(1 + thickness / 0.1 m).
+_PGA_SCALE_M = 0.1
+_PGA_NODES = np.linspace(0.0, np.log1p(_THICKEST_M / _PGA_SCALE_M), 400)
+
+
+@dataclass(frozen=True)
+class SiteResponse:
+    """Linear response of layers, listed from the surface down, of which one varies in thickness.
+
+    The PGA factor depends on the incoming spectrum, which is that of an earthquake of magnitude `pga_mag`
+    at `pga_distance_km` on eastern hard rock.
+    """
+
+    layers: tuple[Layer, ...]
+    half_space: HalfSpace
+    pga_mag: float = 7.3
+    pga_distance_km: float = 30.0
+    _warned: set[Imt] = field(default_factory=set, init=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        problems = []
+        if (varying := sum(layer.thickness_m is None for layer in self.layers)) != 1:
+            problems.append(
+                f"The site column has {varying} layers without a thickness_m. Leave it out of exactly one: "
+                "the layer that takes each site's sediment thickness."
+            )
+        if not 3 <= self.pga_mag <= 9.5:
+            problems.append(f"pga_mag is {self.pga_mag:g}. Give a moment magnitude from 3 to 9.5.")
+        if not 1 <= self.pga_distance_km <= 1000:
+            problems.append(f"pga_distance_km is {self.pga_distance_km:g}. Give 1 to 1000 km.")
+        if problems:
+            raise GeohazError(*problems)
+
+    def factor(self, imt: Imt, sediment_m: Floats) -> Floats:
+        """Soil motion over rock motion, in the shape of `sediment_m`. A NaN thickness gives NaN."""
+        sediment_m = np.asarray(sediment_m, dtype=float)
+        if (impossible := (sediment_m < 0) | (sediment_m > _THICKEST_M)).any():
+            raise GeohazError(
+                f"A sediment thickness of {sediment_m[impossible][0]:g} m is not possible. Give 0 to "
+                f"{_THICKEST_M:g} m; in a raster, declare the value that marks missing cells as nodata."
+            )
+        if imt.period_s == 0:
+            return np.asarray(np.interp(np.log1p(sediment_m / _PGA_SCALE_M), _PGA_NODES, self._pga_ratios))
+        self._warn_if_unchecked(imt)
+        return quarter_wavelength(self.layers, self.half_space, 1 / imt.period_s, sediment_m)
+
+    @cached_property
+    def _pga_ratios(self) -> Floats:
+        region, frequency_hz = eastern_hard_rock(), frequency_grid_hz()
+        rock = region.spectrum_g_s(frequency_hz, self.pga_mag, self.pga_distance_km)
+        duration_s = region.duration_s(self.pga_mag, self.pga_distance_km)
+        sediment_m = _PGA_SCALE_M * np.expm1(_PGA_NODES)
+        columns = quarter_wavelength(self.layers, self.half_space, frequency_hz, sediment_m[:, None])
+        soil_g = expected_peak(frequency_hz, rock, duration_s, filters=columns)
+        return soil_g / expected_peak(frequency_hz, rock, duration_s)
+
+    def _warn_if_unchecked(self, imt: Imt) -> None:
+        shortest_s, longest_s = _CHECKED_PERIODS_S
+        if not shortest_s <= imt.period_s <= longest_s and imt not in self._warned:
+            self._warned.add(imt)
+            warn(
+                f"The soil factor for {imt} is a ratio of Fourier spectra, which has been shown to stand for "
+                "the ratio of response spectra only from 0.5 to 13 Hz. At higher frequencies it can be far "
+                "too low on thick sediments. Use a site-specific analysis for this period."
+            )
