@@ -5,6 +5,8 @@ from typing import Annotated
 import typer
 
 from geohaz import __version__
+from geohaz.cli.catalog import catalog
+from geohaz.cli.thickness import thickness
 
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
@@ -17,3 +19,7 @@ def _root(version: Annotated[bool, typer.Option("--version", help="Print the ver
     if version:
         print(f"geohaz {__version__}")
         raise typer.Exit
+
+
+app.add_typer(catalog, name="catalog")
+app.command()(thickness)

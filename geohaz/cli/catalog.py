@@ -1,0 +1,106 @@
+"""`geohaz catalog`: from past earthquakes to rates."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from geohaz.errors import GeohazError
+
+if TYPE_CHECKING:
+    from geohaz.seismicity.smoothing import SmoothingModel
+
+catalog = typer.Typer(no_args_is_help=True, help="Turn an earthquake catalog into rates.")
+
+
+@catalog.command()
+def smooth(
+    file: Annotated[Path, typer.Argument(metavar="CATALOG", help="Declustered: USGS text, CSV or points.")],
+    output: Annotated[Path, typer.Option("--output", "-o", help="The GeoTIFF to write.")],
+    model: Annotated[
+        list[str],
+        typer.Option(
+            metavar="MAG,YEAR,KM[,WEIGHT]",
+            help="Count earthquakes of MAG or more since YEAR, and smooth over KM. Repeat for weighted models.",
+        ),
+    ],
+    b_value: Annotated[float, typer.Option(help="Gutenberg-Richter slope, on the catalog's scale.")],
+    end_year: Annotated[
+        int | None, typer.Option(help="The last year counted, whole. Default: the catalog's last.")
+    ] = None,
+    background_weight: Annotated[
+        float, typer.Option(help="Raise quiet cells this fraction of the way to the area's mean rate.")
+    ] = 0.0,
+    region: Annotated[Path | None, typer.Option(help="Polygons to fill. Outside them is nodata.")] = None,
+    bounds: Annotated[
+        tuple[float, float, float, float] | None, typer.Option(metavar="W S E N", help="A box to fill.")
+    ] = None,
+    resolution: Annotated[float, typer.Option(metavar="DEG", help="Cell size.")] = 0.1,
+    crs: Annotated[str | None, typer.Option(help="The catalog's CRS, if not longitude and latitude.")] = None,
+) -> None:
+    """Smooth a catalog into a raster of annual earthquake rates, by Frankel's method."""
+    import numpy as np
+    import shapely
+    from rasterio.transform import Affine
+
+    from geohaz.io.catalogs import read_catalog
+    from geohaz.io.rasters import Raster, write_raster
+    from geohaz.io.wells import read_outline
+    from geohaz.seismicity.lattice import Lattice
+    from geohaz.seismicity.smoothing import smoothed_rates
+
+    if output.suffix.lower() not in (".tif", ".tiff"):
+        raise GeohazError(f"{output}: the output is a GeoTIFF. End its name with .tif.")
+    if region and not bounds:
+        outline = read_outline(region, "polygon")
+        lattice = Lattice.covering(outline.bounds, resolution)
+    elif bounds and not region:
+        lattice = Lattice.covering(bounds, resolution)
+        west, south, east, north = bounds
+        outline = shapely.box(west, south, east + 360 * (east < west), north)
+    else:
+        raise GeohazError("Give the area as either --region FILE or --bounds W S E N.")
+    models = [_parse_model(text) for text in model]
+    events = read_catalog(file, crs)
+    end_year = int(events.year.max()) if end_year is None else end_year
+    share = lattice.share_inside(outline)
+    rates = smoothed_rates(
+        events,
+        lattice,
+        models,
+        b_value=b_value,
+        end_year=end_year,
+        share=share,
+        background_weight=background_weight,
+    )
+    min_mag = min(each.min_mag for each in models)
+    meaning = f"earthquakes a year of magnitude {min_mag:g} or more"
+    write_raster(
+        output,
+        Raster(np.where(share > 0, rates, np.nan), Affine(*lattice.transform)),
+        unit="1/yr",
+        description=f"Cumulative: {meaning} in the cell, on the catalog's magnitude scale",
+        tags={
+            "RATE": "cumulative, per cell, per year",
+            "MIN_MAG": min_mag,
+            "B_VALUE": b_value,
+            "MODELS": " ".join(map(str, models)),
+            "END_YEAR": end_year,
+            "BACKGROUND_WEIGHT": background_weight,
+            "CATALOG": file.name,
+        },
+    )
+    print(f"{output}: {rates.sum():.4g} {meaning}, in {np.count_nonzero(share):,} cells")
+    print(f"From a catalog of {len(events):,} earthquakes, counted to the end of {end_year}")
+
+
+def _parse_model(text: str) -> "SmoothingModel":
+    from geohaz.seismicity.smoothing import SmoothingModel
+
+    try:
+        mag, year, *rest = text.split(",")
+        return SmoothingModel(float(mag), int(year), *map(float, rest))
+    except (ValueError, TypeError):
+        raise GeohazError(
+            f'--model "{text}" is not MAG,YEAR,KM or MAG,YEAR,KM,WEIGHT. Write it like 3,1924,50,0.5.'
+        ) from None
