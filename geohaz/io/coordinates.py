@@ -1,5 +1,6 @@
 """Points with longitude and latitude, from a table or a GIS layer."""
 
+import math
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
@@ -131,7 +132,7 @@ def parse_degrees(value: object, axis: str) -> float:
         raise ValueError(f'"{value}" has the letter {letter.upper()}: longitude and latitude may be swapped')
     if (angle[1], letter) in (("-", "n"), ("-", "e"), ("+", "s"), ("+", "w")):
         raise ValueError(f'"{value}" has a sign and a letter that disagree: keep one of them')
-    degrees = sum(part / 60**power for power, part in enumerate(parts))
+    degrees = math.fsum(part / 60**power for power, part in enumerate(parts))
     return -degrees if angle[1] == "-" or letter in ("s", "w") else degrees
 
 

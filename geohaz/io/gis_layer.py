@@ -37,7 +37,7 @@ class GisLayer:
 
 def read_layer(path: Path, layer: str | None = None, crs: object = None) -> GisLayer:
     """Read a vector layer. `crs` replaces the one that the file declares."""
-    if local_path(path).is_file() and _starts_like_json(path):
+    if local_path(path).is_file() and (path.suffix.lower() == ".geojson" or _starts_like_json(path)):
         return _read_geojson(path, crs) or _read_with_gdal(path, layer, crs)
     return _read_with_gdal(path, layer, crs)
 
@@ -65,12 +65,8 @@ def _read_geojson(path: Path, crs: object) -> GisLayer | None:
             document = {"type": "FeatureCollection", "features": records}
     except (ValueError, RecursionError) as error:
         raise GeohazError(f"{path}: is not valid JSON ({error}). Mend it, or export it again.") from None
-    kind = str(document.get("type"))
+    kind = str(document.get("type")) if isinstance(document, dict) else ""
     if not _GEOJSON_TYPES.fullmatch(kind) or "coordRefSys" in document:
-        if re.search(r'"type"\s*:\s*"(link|url)', text, re.IGNORECASE):
-            raise GeohazError(
-                f"{path}: links to its CRS, and geohaz reads local files only. Export it again."
-            )
         return None
     if kind == "FeatureCollection":
         features = document.get("features")
@@ -153,7 +149,7 @@ def _offline_gdal(path: Path) -> Iterator[Any]:
         pyogrio.set_gdal_config_options(before)
     for warning in caught:
         if warning.category is RuntimeWarning and not re.search(
-            "winding order|closed ring", str(warning.message)
+            "winding order|closed ring|Configuration option", str(warning.message)
         ):
             warn(f"{path}: {warning.message}")
 

@@ -31,6 +31,7 @@ _POINTER = re.compile(
     rb"|gdal_streamed_alg|\"stac_version\"|\\IsSeamless|(?m:^\s*open table )",
     re.IGNORECASE,
 )
+_LINKED_CRS = re.compile(rb'"type"\s*:\s*"(link|url)', re.IGNORECASE)
 _VRT_SOURCES = {"sourcefilename", "sourcedataset", "srcdatasource"}
 _VRT_REFUSED = {"pixelfunctioncode", "pixelfunctionlanguage", "srcsql", "openoptions", "transformer", "step"}
 _SIDECARS = {
@@ -116,8 +117,10 @@ def vrt_sources(path: Path) -> list[Path]:
                     f'{path}: points to "{name}", and geohaz reads local files only. '
                     "Export the data as a GeoTIFF or GeoPackage."
                 )
-            relative = attributes.get("relativetovrt", "0").lower() not in ("0", "no", "false", "off")
-            sources.append(path.parent / name if relative else Path(name))
+            relative = attributes.get("relativetovrt", "0")
+            if relative not in ("0", "1"):  # GDAL's raster and vector drivers read other values differently
+                raise GeohazError(f'{path}: relativeToVRT is "{relative}". Make it 0 or 1.')
+            sources.append(path.parent / name if relative == "1" else Path(name))
             if not sources[-1].exists():
                 raise GeohazError(f'{path}: points to "{name}", which is missing. Restore that file.')
     return sources
@@ -145,9 +148,19 @@ def _head(data: bytes) -> bytes:
     return data.partition(b"\0")[0]
 
 
+def _points_elsewhere(start: bytes, read_rest: Callable[[], bytes]) -> bool:
+    if _POINTER.search(_head(start)):
+        return True
+    if b"{" not in _head(start):
+        return False
+    # JSON may give its CRS as a link, anywhere in the file.
+    text = re.sub(rb"\\u00([0-7][0-9a-fA-F])", lambda code: bytes([int(code[1], 16)]), start + read_rest())
+    return bool(_LINKED_CRS.search(text))
+
+
 def _check_file(path: Path) -> None:
     data = read_bytes(path, _HEAD_BYTES)
-    refused = _POINTER.search(_head(data))
+    refused = _points_elsewhere(data, lambda: read_bytes(path)[len(data) :])
     name = str(path)
     if data.startswith(b"\x1f\x8b"):
         raise GeohazError(f"{path}: is compressed with gzip. Unpack it first.")
@@ -156,8 +169,9 @@ def _check_file(path: Path) -> None:
             with zipfile.ZipFile(path) as archive:
                 for member in archive.infolist():
                     with archive.open(member) as file:
-                        head = _head(file.read(_HEAD_BYTES))
-                    if refused := _POINTER.search(head) or _VRT.search(head):
+                        head = file.read(_HEAD_BYTES)
+                        refused = _points_elsewhere(head, file.read) or bool(_VRT.search(_head(head)))
+                    if refused:
                         name = f"{path} ({member.filename})"
                         break
         except Exception as error:  # each compression method has errors of its own

@@ -17,7 +17,7 @@ from rasterio.transform import Affine
 
 from geohaz.arrays import Floats
 from geohaz.errors import GeohazError
-from geohaz.io.local import OFFLINE, check_self_contained, is_vrt, local_path, vrt_sources
+from geohaz.io.local import OFFLINE, check_self_contained, files_of, is_vrt, local_path, vrt_sources
 from geohaz.io.raster_grid import Raster
 
 __all__ = ["Raster", "read_raster", "read_thickness", "write_raster"]
@@ -67,6 +67,9 @@ def read_raster(path: str | Path, *, band: int = 1, crs: str | None = None) -> R
 
 
 def _open(path: Path, within: tuple[Path, ...] = ()) -> Any:
+    for file in files_of(path):
+        if file.name.lower() == f"{path.name}.msk".lower():  # GDAL will open this with any driver
+            DatasetReader(str(file), driver=["GTiff"]).close()
     if not is_vrt(path):
         return DatasetReader(str(path), driver=list(_DRIVERS))
     if path.resolve() in within:
@@ -83,14 +86,12 @@ def _check_dataset(dataset: Any, band: int, path: str | Path) -> None:
     if not 1 <= band <= dataset.count:
         raise GeohazError(f"{path}: has no band {band}. Give a band from 1 to {dataset.count}.")
     if dataset.transform.is_identity or dataset.transform.is_degenerate:
-        raise GeohazError(
-            f"{path}: does not say where its cells are. Georeference it, or restore its world file."
-        )
+        raise GeohazError(f"{path}: is not georeferenced. Georeference it, or restore its world file.")
     needed, memory = dataset.width * dataset.height * _BYTES_PER_CELL, _memory_bytes()
     if needed > memory / 2:
         raise GeohazError(
-            f"{path}: its {dataset.width:,} by {dataset.height:,} cells need about {needed / 1e9:,.1f} GB, over "
-            f"half of the {memory / 1e9:,.1f} GB of memory here. Crop it, or resample it to larger cells."
+            f"{path}: its {dataset.width:,} by {dataset.height:,} cells need about {needed / 1e9:,.1f} GB, "
+            f"over half of the {memory / 1e9:,.1f} GB of memory here. Crop it, or use larger cells."
         )
 
 
@@ -152,7 +153,7 @@ def read_thickness(
         raise GeohazError(f'{path}: does not say whether it is in metres or feet. Give unit = "m" or "ft".')
     if len(units) > 1:
         raise GeohazError(
-            f'{path}: declares the unit "{raster.unit}", but unit = "{unit}" was given. Correct the wrong one.'
+            f'{path}: declares the unit "{raster.unit}", but unit = "{unit}" was given. Correct one of them.'
         )
     if (name := units.pop()) not in _METRES:
         raise GeohazError(
@@ -168,8 +169,9 @@ def read_thickness(
         row, column = np.unravel_index(np.argmax(wrong), wrong.shape)
         value = values[row, column]
         raise GeohazError(
-            f"{path}: {wrong.sum():,} of its cells cannot be a thickness, such as {value:g} at row {row + 1}, "
-            f"column {column + 1}. If that means no data, declare it (gdal_translate -a_nodata {value:.9g}). "
+            f"{path}: {wrong.sum():,} of its cells cannot be a thickness, such as {value:g} "
+            f"at row {row + 1}, column {column + 1}. "
+            f"If that means no data, declare it (gdal_translate -a_nodata {value:.9g}). "
             "Otherwise give thickness, not elevation, with 0 where rock is at the surface."
         )
     return replace(raster, values=values * _METRES[name], unit="m")
@@ -219,5 +221,5 @@ def write_raster(
             path.with_name(path.name + suffix).unlink(missing_ok=True)
     except OSError as error:
         raise GeohazError(
-            f"{path}: cannot be written ({error.strerror}). Close it in other programs, or choose another folder."
+            f"{path}: cannot be written ({error.strerror}). Close it elsewhere, or choose another folder."
         ) from None

@@ -19,6 +19,14 @@ def to_lon_lat(geometry: Any, transform: ToLonLat | None, where: str) -> Any:
     `transform` is None for a geometry that is in WGS84 degrees already.
     """
     moved = _move(geometry, transform)
+    if transform is None or transform.crs.is_geographic:
+        rings = shapely.get_rings(shapely.get_parts(geometry))
+        steps = [np.abs(np.diff(shapely.get_coordinates(ring)[:, 0])) for ring in rings]
+        if any(((step > 180) & (step < 330)).any() for step in steps):
+            warn(
+                f"{where}: an edge spans over 180° of longitude, and was taken the short way, across the "
+                "antimeridian. Add a vertex to it to show which way it runs."
+            )
     if moved.geom_type == "GeometryCollection":
         return shapely.GeometryCollection([_repair(part, where) for part in moved.geoms])
     return _repair(moved, where)

@@ -36,7 +36,6 @@ class Table:
     problems: dict[int, str] = field(default_factory=dict)
     """Rows, by index, whose cells do not line up with the header."""
     row_word: str = "line"
-    delimiter: str = ""
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -95,8 +94,6 @@ class Table:
     def _decimal(self, name: str) -> str | None:
         """The decimal mark by which to read `1,234`: the column's, or else the table's."""
         marks = self._marks[name] or set().union(*self._marks.values())
-        if not marks and self.delimiter == ";" and any("," in cell for cell in self.columns[name]):
-            return ","
         return next(iter(marks)) if len(marks) == 1 else None
 
 
@@ -125,7 +122,8 @@ def read_table(
     while header[-1] == "":
         header = header[:-1]
     width = len(header)
-    lines, body, overflowing = [], [], []
+    body: list[list[Any]] = []
+    lines, overflowing = [], []
     for line, cells in rows:
         filled = len(cells) - cells.count("")
         if not filled or cells[:width] == header or (filled == 1 and str(cells[0]).startswith("#")):
@@ -145,7 +143,6 @@ def read_table(
         required,
         lines=lines,
         row_word="line" if sheet.delimiter else f'sheet "{sheet.name}", row',
-        delimiter=sheet.delimiter,
     )
     for row, count in overflowing:
         table.problems[row] = (
@@ -163,7 +160,6 @@ def build_table(
     *,
     lines: list[int],
     row_word: str,
-    delimiter: str = "",
 ) -> Table:
     """A table from (heading, cells) pairs, wherever they were read from."""
     keys = [heading_key(heading) for heading, _ in data]
@@ -193,7 +189,6 @@ def build_table(
         extra,
         lines,
         row_word=row_word,
-        delimiter=delimiter,
     )
 
 
@@ -217,7 +212,7 @@ def _find_header(
 ) -> tuple[Sheet, int]:
     """The sheet or delimiter, and the line, at which most of the wanted columns are named."""
     known = {heading_key(word): name for name, words in columns.items() for word in (name, *words)}
-    best: list[tuple[tuple[int, ...], Sheet, int]] = []
+    best = []
     for sheet in read_sheets(path):
         scores = []
         for line, cells in sheet.rows(_HEADER_WITHIN_LINES):

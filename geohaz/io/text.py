@@ -92,7 +92,7 @@ def parse_number(value: object, *, decimal: str | None = None) -> float:
     if isinstance(value, str):
         number = _from_text(value, decimal)
     elif isinstance(value, numbers.Real) and not isinstance(value, bool):
-        number = float(value) if abs(value) < 1e308 else math.inf
+        number = math.inf if isinstance(value, int) and value.bit_length() > 1023 else float(value)
     elif value is None:
         raise ValueError("is blank")
     else:

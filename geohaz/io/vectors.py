@@ -62,10 +62,13 @@ def read_features(path: str | Path, *, layer: str | None = None, crs: str | None
             else f"If the layer is in another, {HOW_TO_STATE}."
         )
     unmoved = np.array_equal(xy, np.column_stack([lon, lat]))
+    # Points need nothing but the transformation, and a layer may hold very many.
+    is_point = shapely.get_type_id(source.geometries)[owner] == shapely.GeometryType.POINT
+    placed = dict(zip(owner[is_point].tolist(), shapely.points(lon[is_point], lat[is_point]), strict=True))
     features = []
     for index, (label, geometry, row) in enumerate(zip(labels, source.geometries, rows, strict=True)):
-        if geometry is None or geometry.is_empty or index in problems:
-            features.append(Feature(label, None, row))
+        if index in placed or geometry is None or geometry.is_empty or index in problems:
+            features.append(Feature(label, placed.get(index), row))
             continue
         try:
             moved = to_lon_lat(geometry, None if unmoved else transform, f"{path}, {label}")
