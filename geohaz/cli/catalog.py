@@ -21,7 +21,7 @@ def smooth(
         list[str],
         typer.Option(
             metavar="MAG,YEAR,KM[,WEIGHT]",
-            help="Count earthquakes of MAG or more since YEAR, and smooth over KM. Repeat for weighted models.",
+            help="Count earthquakes of MAG or more since YEAR, and smooth over KM. May repeat.",
         ),
     ],
     b_value: Annotated[float, typer.Option(help="Gutenberg-Richter slope, on the catalog's scale.")],

@@ -52,8 +52,8 @@ def thickness(
     if far := np.count_nonzero(distance_km > _FAR_KM):
         at = np.unravel_index(distance_km.argmax(), lon.shape)
         warn(
-            f"{far:,} of {lon.size:,} cells are over {_FAR_KM} km from any well or zero line, so their thickness "
-            f"is a guess. The farthest, {distance_km[at]:.0f} km away at {lon[at]:g}, {lat[at]:g}, "
+            f"{far:,} of {lon.size:,} cells are over {_FAR_KM} km from any well or zero line, so they "
+            f"are guesses. The farthest, {distance_km[at]:.0f} km away at {lon[at]:g}, {lat[at]:g}, "
             f"has {values_m[at]:,.0f} m. Add wells, or narrow --bounds."
         )
     error_m = np.abs(surface.leave_one_out_m)

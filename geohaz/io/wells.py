@@ -47,8 +47,9 @@ def read_wells(
         raise GeohazError(f'{path}: has both "{heading}" and "{rivals[0]}". Choose one with --column.')
     values, problems = table.numbers(key, blank_ok=True)
     thickness_m = values * _METRES[_unit(table, heading, unit)]
-    for row in np.flatnonzero((values < 0) | (thickness_m > _DEEPEST_M) | np.isin(values, _NO_DATA_CODES)):
-        problems[int(row)] = (
+    wrong = (values < 0) | (thickness_m > _DEEPEST_M) | np.isin(values, _NO_DATA_CODES)
+    for row in np.flatnonzero(wrong).tolist():
+        problems[row] = (
             f"{table.where(row)}: {heading} is {values[row]:g}, which cannot be a thickness. "
             "Give the depth below the ground, not an elevation, and leave it blank if it is not known."
         )

@@ -7,7 +7,7 @@ from geohaz.arrays import Bools, Floats
 
 @dataclass(frozen=True)
 class Catalog:
-    """Epicentres in degrees, magnitudes on one scale, and times in decimal years (1 January 1924 is 1924.0)."""
+    """Epicentres in degrees, magnitudes on one scale, and times in decimal years (1924 starts at 1924.0)."""
 
     lon: Floats
     lat: Floats

@@ -10,8 +10,8 @@ from geohaz.arrays import Floats, Ints
 from geohaz.errors import GeohazError, warn
 from geohaz.seismicity.catalog import Catalog
 from geohaz.seismicity.lattice import Lattice
+from geohaz.sphere import EARTH_RADIUS_KM
 
-_EARTH_RADIUS_KM = 6371.0
 _REACH = 3.0  # smoothing distances, beyond which the kernel holds 0.01% of an earthquake
 
 
@@ -74,7 +74,7 @@ def spread(lon: Floats, lat: Floats, lattice: Lattice, distance_km: float) -> Fl
     """
     step = lattice.step_deg
     counts = np.zeros((len(lattice.lat), len(lattice.lon)))
-    reach_deg = math.degrees(_REACH * distance_km / _EARTH_RADIUS_KM) + step
+    reach_deg = math.degrees(_REACH * distance_km / EARTH_RADIUS_KM) + step
     around = round(360 / step)
     middle = lattice.lon.mean()
     near = (lat > lattice.lat[-1] - reach_deg) & (lat < lattice.lat[0] + reach_deg)
@@ -93,7 +93,7 @@ def spread(lon: Floats, lat: Floats, lattice: Lattice, distance_km: float) -> Fl
         haversine = (
             np.sin((phi - math.radians(y)) / 2) ** 2 + np.cos(phi) * math.cos(math.radians(y)) * across
         )
-        exponent = (2 * _EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine.clip(0, 1))) / distance_km) ** 2
+        exponent = (2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine.clip(0, 1))) / distance_km) ** 2
         exponent -= exponent.min()  # so that a kernel narrower than a cell does not underflow
         kernel = np.where(exponent <= _REACH**2, np.exp(-exponent) * np.cos(phi), 0)
         on_rows = (rows >= 0) & (rows < counts.shape[0])
@@ -136,7 +136,7 @@ def _warn_of_short_catalog(catalog: Catalog, model: SmoothingModel, end_year: in
         warn(f"Model {model} counts no earthquake in or near the area, so its weight only lowers the rates.")
     elif empty > years * max(0.05, 5 / len(catalog)):
         warn(
-            f"Model {model} counts from {model.start_year} to the end of {end_year}, but the catalog runs from "
+            f"Model {model} counts the years {model.start_year} to {end_year}, but the catalog runs from "
             f"{first:.1f} to {last:.1f}. If it does not cover the other years, the rates are too low."
         )
     if found and catalog.mag.min() > model.min_mag + 0.15:

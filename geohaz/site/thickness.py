@@ -46,7 +46,7 @@ class ThicknessSurface:
     def __init__(self, wells: Wells, zero_line: Any = None, basin: Any = None) -> None:
         if len(wells.names) > _MOST_WELLS:
             raise GeohazError(
-                f"There are {len(wells.names):,} wells; the limit is {_MOST_WELLS:,}. Thin them, or split the area."
+                f"There are {len(wells.names):,} wells; the limit is {_MOST_WELLS:,}. Use fewer."
             )
         middle = np.degrees(np.angle(np.exp(1j * np.radians(wells.lon)).mean()))
         self._project = Proj(proj="aeqd", lon_0=middle, lat_0=wells.lat.mean(), ellps="WGS84", units="km")
@@ -79,7 +79,7 @@ class ThicknessSurface:
         spline = np.concatenate([self._basis(part) @ self._coefficients for part in parts])
         if sunk := int((spline < -0.02 * self.wells.thickness_m.max() - 1e-6).sum()):
             warn(
-                f"The spline falls below zero, to {spline.min():,.0f} m, in {sunk:,} cells, which were set to 0. "
+                f"The spline falls as low as {spline.min():,.0f} m in {sunk:,} cells, which were set to 0. "
                 "If there is sediment there, add wells; if not, give a basin polygon."
             )
         values = np.zeros(lon.shape)
@@ -130,7 +130,7 @@ def _merge(wells: Wells, places_km: Floats) -> tuple[Wells, Floats]:
     if len(differing):
         worst = group == max(differing, key=lambda number: np.ptp(wells.thickness_m[group == number]))
         warn(
-            f"At {len(differing)} place(s), wells within {_SAME_PLACE_KM * 1000:g} m of each other disagree, and "
+            f"At {len(differing)} place(s), wells within {_SAME_PLACE_KM * 1000:g} m disagree, and "
             f"were averaged. They differ most at {_listed(wells, worst)}."
         )
     merged = Wells([wells.names[i] for i in first], wells.lon[first], wells.lat[first], mean_m)
