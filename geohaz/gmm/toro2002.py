@@ -13,4 +13,4 @@ class Toro2002(Toro1997):
     citation = "Toro (2002), Risk Engineering report, modifying Toro, Abrahamson & Schneider (1997)"
 
     def depth_scale(self, mag: Floats) -> Floats:
-        return np.exp(-1.25 + 0.227 * mag)
+        return np.asarray(np.exp(-1.25 + 0.227 * mag))

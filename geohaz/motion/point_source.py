@@ -4,6 +4,7 @@ Spectra have frequency as their last axis, after the axes of the magnitudes or d
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Protocol
 
 import numpy as np
@@ -39,7 +40,7 @@ class SingleCorner:
     stress_drop_bar: float
 
     def corner_hz(self, mag: Floats | float, vs_km_s: float) -> Floats:
-        return np.asarray(4.9e6 * vs_km_s * np.cbrt(self.stress_drop_bar / seismic_moment_dyne_cm(mag)))
+        return np.asarray(4.906e6 * vs_km_s * np.cbrt(self.stress_drop_bar / seismic_moment_dyne_cm(mag)))
 
     def shape(self, frequency_hz: Floats, mag: Floats | float, vs_km_s: float) -> Floats:
         return 1 / (1 + (frequency_hz / self.corner_hz(mag, vs_km_s)[..., None]) ** 2)
@@ -110,13 +111,14 @@ class PointSourceModel:
 
     def peaks_g(self, period_s: float, mags: Floats, distances_km: Floats) -> Floats:
         """PGA (period zero) or 5%-damped PSA for every pair, with the shape `[magnitude, distance]`."""
-        frequency_hz = frequency_grid_hz(lowest_hz=0.05 / max(period_s, 10.0))
+        lowest_hz = 0.05 / max(period_s, 10.0)
+        frequency_hz, path_gains = _path_gains(self.path, self.vs_km_s, lowest_hz, tuple(distances_km))
         return expected_peak(
             frequency_hz,
             self._without_path(frequency_hz, mags),
             self.duration_s(mags[:, None], distances_km),
             period_s,
-            filters=self.path.gain(frequency_hz, distances_km, self.vs_km_s),
+            filters=path_gains,
         )
 
     def _without_path(self, frequency_hz: Floats, mag: Floats | float) -> Floats:
@@ -124,3 +126,12 @@ class PointSourceModel:
         source = seismic_moment_dyne_cm(mag)[..., None] * self.source.shape(frequency_hz, mag, self.vs_km_s)
         spectrum: Floats = source * (scale * (2 * np.pi * frequency_hz) ** 2 * self.site.gain(frequency_hz))
         return spectrum
+
+
+@lru_cache(maxsize=8)
+def _path_gains(
+    path: WavePath, vs_km_s: float, lowest_hz: float, distances_km: tuple[float, ...]
+) -> tuple[Floats, Floats]:
+    """Frequencies and `gain[distance, frequency]`: the costly part, shared by all magnitudes and periods."""
+    frequency_hz = frequency_grid_hz(lowest_hz)
+    return frequency_hz, path.gain(frequency_hz, np.array(distances_km), vs_km_s)

@@ -31,7 +31,7 @@ PeakFactor: TypeAlias = Callable[[Moments, Floats | float], Floats]
 
 def frequency_grid_hz(lowest_hz: float = 0.005, highest_hz: float = 300.0) -> Floats:
     """Frequencies 3% apart, which resolves the resonance of a 5%-damped oscillator."""
-    return np.exp(np.arange(np.log(lowest_hz), np.log(highest_hz), 0.03))
+    return np.asarray(np.exp(np.arange(np.log(lowest_hz), np.log(highest_hz), 0.03)))
 
 
 def oscillator_gain(frequency_hz: Floats, period_s: float, damping: float = STANDARD_DAMPING) -> Floats:
