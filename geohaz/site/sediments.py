@@ -52,13 +52,17 @@ class Sediments:
             )
 
 
-def stated_thickness_m(sediment_m: float | Sequence[float] | Floats | None, count: int) -> Floats:
+def stated_thickness_m(
+    sediment_m: float | Sequence[float] | Floats | None, count: int, conditions: Sequence[str]
+) -> Floats:
     """A user's own thickness for each of `count` sites; NaN where none is given."""
     stated = np.array(np.broadcast_to(np.nan if sediment_m is None else sediment_m, count), float)
     if (bad := stated[(stated < 0) | (stated > MAX_THICKNESS_M)]).size:
         raise GeohazError(
             f"A sediment thickness of {bad[0]:g} m is not possible. Give 0 to {MAX_THICKNESS_M:g} m."
         )
+    if "soil" not in conditions and not np.isnan(stated).all():
+        warn("the sediment thickness that you gave has no effect: these values are for rock only.")
     return stated
 
 
@@ -67,7 +71,9 @@ def chosen_conditions(asked: Sequence[str] | None, available: Sequence[str], hol
     chosen = tuple(dict.fromkeys(name.lower() for name in asked or available))
     for name in chosen:
         if name not in available:
-            why = " Soil needs a [site] table in model.toml." if name == "soil" else ""
+            why = (
+                " Soil needs a [site] table in model.toml, and a map made with it." if name == "soil" else ""
+            )
             raise GeohazError(
                 f"{holder} has no site condition '{name}'. Ask for {' or '.join(available)}.{why}"
             )

@@ -1,0 +1,60 @@
+"""The weighted ground-motion models of a class of source, and how their scatter is cut."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from geohaz.gmm.base import GroundMotionModel
+from geohaz.imt import Imt
+
+
+@dataclass(frozen=True)
+class Limit:
+    """A cap on the median, and a ceiling on the motion, over a range of periods (ends included)."""
+
+    periods_s: tuple[float, float]
+    median_g: float = math.inf
+    ceiling_g: float = math.inf
+
+
+@dataclass(frozen=True)
+class Truncation:
+    """Where the lognormal scatter is cut before it is renormalised. Zero sigmas leaves the median alone."""
+
+    sigmas: float = math.inf
+    tails: Literal["upper", "both"] = "upper"
+    limits: tuple[Limit, ...] = ()
+
+    def limit(self, imt: Imt) -> Limit:
+        """The tightest cap and ceiling at this measure."""
+        held = [limit for limit in self.limits if limit.periods_s[0] <= imt.period_s <= limit.periods_s[1]]
+        return Limit(
+            (imt.period_s, imt.period_s),
+            min((limit.median_g for limit in held), default=math.inf),
+            min((limit.ceiling_g for limit in held), default=math.inf),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class GmmBranch:
+    """One model with its weight. `sigma_ln` replaces the model's own sigma."""
+
+    label: str
+    model: GroundMotionModel
+    weight: float
+    sigma_ln: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class GmmClass:
+    """The models that serve one class of source. Ruptures beyond `max_distance_km` (Rjb) are left out."""
+
+    name: str
+    branches: tuple[GmmBranch, ...]
+    truncation: Truncation
+    max_distance_km: float
+
+    @property
+    def has_steps(self) -> bool:
+        """Whether some model runs with no scatter, so that exceedance jumps from 1 to 0."""
+        return self.truncation.sigmas == 0 or any(branch.sigma_ln == 0 for branch in self.branches)

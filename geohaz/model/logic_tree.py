@@ -1,0 +1,89 @@
+"""Weighted alternatives: which layers are present, and what values their sources take."""
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from geohaz.errors import GeohazError
+from geohaz.model.parameters import Value, check_value, overlay
+
+MAX_VARIANTS = 20_000  # combinations of branches for one source
+
+
+@dataclass(frozen=True)
+class Branch:
+    """One alternative: the layers that it includes, and the values that it sets, adds to or scales."""
+
+    name: str
+    weight: float
+    layers: tuple[str, ...] = ()
+    set: Mapping[str, Value] = field(default_factory=dict)
+    add: Mapping[str, float] = field(default_factory=dict)
+    scale: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def changes(self) -> tuple[str, ...]:
+        return (*self.set, *self.add, *self.scale)
+
+    def applied(self, values: Mapping[str, Value]) -> dict[str, Value]:
+        """A source's values on this branch."""
+        changed = overlay(values, self.set)
+        for name in dict.fromkeys([*self.add, *self.scale]):
+            old = changed.get(name, 1.0 if name == "rate_factor" else None)
+            if old is None or isinstance(old, str):
+                raise GeohazError(f"there is no number {name} to change. Give the source one, or use set.")
+            factor, step = self.scale.get(name, 1.0), self.add.get(name, 0.0)
+            changed[name] = (
+                tuple(x * factor + step for x in old) if isinstance(old, tuple) else old * factor + step
+            )
+            check_value(name, changed[name])
+        return changed
+
+
+@dataclass(frozen=True)
+class BranchPoint:
+    """Alternatives of which exactly one is true, for every source that they touch at once.
+
+    `applies_to` holds layer names and `layer/feature` names.
+    """
+
+    name: str
+    branches: tuple[Branch, ...]
+    applies_to: tuple[str, ...] = ()
+
+    def changes(self, layer: str, feature: str) -> bool:
+        """Whether the branches' values are meant for this source."""
+        return layer in self.applies_to or f"{layer}/{feature}" in self.applies_to
+
+    def options(self, layer: str, feature: str) -> list[int] | None:
+        """The branches on which a source exists, or None if this point does not touch it."""
+        if including := [i for i, branch in enumerate(self.branches) if layer in branch.layers]:
+            return including
+        return list(range(len(self.branches))) if self.changes(layer, feature) else None
+
+
+@dataclass(frozen=True)
+class Path:
+    """One branch at each of the points that touch a source."""
+
+    choices: tuple[tuple[BranchPoint, int], ...]
+
+    @property
+    def weight(self) -> float:
+        return math.prod(point.branches[i].weight for point, i in self.choices)
+
+    def changing(self, layer: str, feature: str) -> list[tuple[BranchPoint, Branch]]:
+        """The branches on this path that change a source's values, in the order that they apply."""
+        return [(point, point.branches[i]) for point, i in self.choices if point.changes(layer, feature)]
+
+
+def paths(tree: Sequence[BranchPoint], layer: str, feature: str) -> Iterator[Path]:
+    """Every combination of branches on which a source exists."""
+    touching = [[(point, i) for i in options] for point in tree if (options := point.options(layer, feature))]
+    if (count := math.prod(map(len, touching))) > MAX_VARIANTS:
+        raise GeohazError(
+            f"the logic tree gives it {count:,} combinations of branches; the limit is {MAX_VARIANTS:,}. "
+            "Merge or drop some branch points."
+        )
+    return map(Path, itertools.product(*touching))

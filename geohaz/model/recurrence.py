@@ -1,0 +1,186 @@
+"""How often a source produces each magnitude."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from geohaz.arrays import Floats
+from geohaz.errors import GeohazError
+from geohaz.model.magnitudes import SMALLEST_CONVERTIBLE_MW, mblg_from_mw, moment_n_m
+from geohaz.model.parameters import Parameters
+
+_MOMENT_STEP = 0.01  # bins for the moment of earthquakes too small to count in the hazard
+_BY_RATE = ("rate_per_yr", "interval_yr", "slip_mm_yr")
+
+
+@dataclass(frozen=True, eq=False)
+class Recurrence:
+    """Annual rates at distinct, ascending moment magnitudes."""
+
+    mags: Floats
+    rates_per_yr: Floats
+
+    @classmethod
+    def of(cls, mags: Iterable[float], rates_per_yr: Iterable[float]) -> "Recurrence":
+        """Sort the magnitudes, add up repeated ones and drop those that never occur."""
+        unique, index = np.unique(np.round(np.fromiter(mags, float), 6), return_inverse=True)
+        rates = np.bincount(index, np.fromiter(rates_per_yr, float), len(unique)).astype(float)
+        return cls(unique[rates > 0], rates[rates > 0])
+
+    @classmethod
+    def total(cls, parts: Iterable[tuple[float, "Recurrence"]]) -> "Recurrence":
+        """The weighted sum of several."""
+        mags, rates = zip(*((part.mags, weight * part.rates_per_yr) for weight, part in parts), strict=True)
+        return cls.of(np.concatenate(mags), np.concatenate(rates))
+
+    @property
+    def rate_per_yr(self) -> float:
+        return float(self.rates_per_yr.sum())
+
+
+def build_recurrence(given: Parameters, fault_area_km2: float | None) -> Recurrence:
+    """The recurrence that a source's parameters state. Only a fault has an area for slip to act on."""
+    mags, rates = _KINDS[given.word("recurrence")](given, fault_area_km2)
+    return Recurrence.of(mags, rates * given.number("rate_factor", 1.0))
+
+
+def _gutenberg_richter(given: Parameters, area_km2: float | None) -> tuple[Floats, Floats]:
+    given.need("b_value", "min_mag", "max_mag")
+    b_value, low, high = given.number("b_value"), given.number("min_mag"), given.number("max_mag")
+    activity = given.one_of("a_value", *_BY_RATE)
+    in_mblg = given.word("mag_scale", "mw") == "mblg"
+    if in_mblg and _smallest_mag(given) < SMALLEST_CONVERTIBLE_MW:
+        raise GeohazError("mbLg cannot be converted below Mw 3.1. Raise min_mag (and moment_min_mag).")
+
+    def above(mag: Floats) -> Floats:
+        return 10 ** (-b_value * (mblg_from_mw(mag) if in_mblg else mag)) if b_value else -mag
+
+    if activity != "a_value" and (activity == "slip_mm_yr" or "rate_mag" not in given):
+        return _continuous(given, area_km2, above, low, high)
+    if not b_value:
+        raise GeohazError("b_value is 0, which leaves no earthquakes between two magnitudes. Correct it.")
+    if activity == "a_value":
+        count = 10 ** given.number("a_value")
+    else:
+        count = _stated_rate(given, activity) * 10 ** (b_value * given.number("rate_mag"))
+    mags, shares = _binned(above, low, high, given.number("mag_step", 0.1))
+    return mags, count * shares
+
+
+def _normal(given: Parameters, area_km2: float | None) -> tuple[Floats, Floats]:
+    given.need("mag", "mag_sigma")
+    mean, sigma = given.number("mag"), given.number("mag_sigma")
+    low, high = given.number("min_mag", mean - 2 * sigma), given.number("max_mag", mean + 2 * sigma)
+    if not low <= mean <= high:
+        raise GeohazError(
+            f"mag {mean:g} is outside min_mag {low:g} to max_mag {high:g}. Correct one of them."
+        )
+
+    def above(mag: Floats) -> Floats:
+        return np.array([0.5 * math.erfc((m - mean) / (sigma * math.sqrt(2))) for m in mag])
+
+    return _continuous(given, area_km2, above, low, high, step=min(0.1, sigma / 2))
+
+
+def _youngs_coppersmith(given: Parameters, area_km2: float | None) -> tuple[Floats, Floats]:
+    """Exponential, then flat over the last half unit at the exponential's height one unit lower."""
+    given.need("b_value", "min_mag", "mag")
+    beta = max(given.number("b_value"), 1e-6) * math.log(10)
+    low, corner = given.number("min_mag"), given.number("mag") - 0.25
+
+    def above(mag: Floats) -> Floats:
+        flat = beta * math.exp(-beta * (corner - 1)) * np.maximum(mag - corner, 0)
+        return np.asarray(np.exp(-beta * np.minimum(mag, corner)) - flat)
+
+    return _continuous(given, area_km2, above, low, corner + 0.5, corner=corner)
+
+
+def _characteristic(given: Parameters, area_km2: float | None) -> tuple[Floats, Floats]:
+    mags = np.array(given.numbers("mag"))
+    shares = np.array(given.weights("mag_weights", len(mags), "mag"))
+    return mags, shares * _scale(given, area_km2, 1.0, float(shares @ moment_n_m(mags)))
+
+
+def _maximum_magnitude(given: Parameters, area_km2: float | None) -> tuple[Floats, Floats]:
+    """All slip goes to one magnitude; with a b-value, its fore- and aftershocks follow (Wesnousky et al. 1983)."""
+    mag = given.number("mag")
+    rate = _scale(given, area_km2, 1.0, float(moment_n_m(mag)))
+    if "b_value" in given:
+        b_value, low = given.number("b_value"), given.number("min_mag")
+        high = mag - given.number("mag_gap", 1.0)
+        if high > low:
+            mags, shares = _binned(
+                lambda m: 10 ** (b_value * (high - m)), low, high, given.number("mag_step", 0.1)
+            )
+            return np.append(mags, mag), rate * np.append(shares, 1.0)
+    return np.array([mag]), np.array([rate])
+
+
+def _incremental(given: Parameters, area_km2: float | None) -> tuple[Floats, Floats]:
+    given.need("mag", "rates_per_yr")
+    mags, rates = np.array(given.numbers("mag")), np.array(given.numbers("rates_per_yr"))
+    if len(mags) != len(rates):
+        raise GeohazError(f"rates_per_yr has {len(rates)} values for {len(mags)} of mag. Give one for each.")
+    return mags, rates
+
+
+def _continuous(
+    given: Parameters,
+    area_km2: float | None,
+    above: Callable[[Floats], Floats],
+    low: float,
+    high: float,
+    step: float = 0.1,
+    corner: float | None = None,
+) -> tuple[Floats, Floats]:
+    """Bin a distribution, given its count `above` a magnitude, and scale it to the source's activity."""
+    mags, shares = _binned(above, low, high, given.number("mag_step", step), corner)
+    moment = float(shares @ moment_n_m(mags))
+    if "slip_mm_yr" in given and (smallest := given.number("moment_min_mag", low)) < low:
+        small_mags, small_shares = _binned(above, smallest, low, _MOMENT_STEP)
+        moment += float(small_shares @ moment_n_m(small_mags))
+    return mags, shares * _scale(given, area_km2, float(shares.sum()), moment)
+
+
+def _binned(
+    above: Callable[[Floats], Floats], low: float, high: float, step: float, corner: float | None = None
+) -> tuple[Floats, Floats]:
+    """Bin centres and counts. Bins start at `low`; the last may be narrower, and one is split at `corner`."""
+    if high <= low:
+        raise GeohazError(
+            f"its magnitudes would run from {low:g} down to {high:g}. Correct min_mag or the top."
+        )
+    edges = [*np.arange(low, high, step), high, *([corner] if corner and corner > low else [])]
+    unique = np.unique(np.round(edges, 9))
+    return (unique[:-1] + unique[1:]) / 2, -np.diff(above(unique))
+
+
+def _scale(given: Parameters, area_km2: float | None, count: float, moment: float) -> float:
+    """The factor that takes a distribution of this count and moment (N m) to the source's activity."""
+    activity = given.one_of(*_BY_RATE)
+    if activity != "slip_mm_yr":
+        return _stated_rate(given, activity) / count
+    if area_km2 is None:
+        raise GeohazError("only a fault can take slip_mm_yr. Give rate_per_yr or interval_yr.")
+    return given.number("rigidity_gpa", 30.0) * 1e9 * area_km2 * 1e6 * given.number(activity) * 1e-3 / moment
+
+
+def _stated_rate(given: Parameters, activity: str) -> float:
+    return given.number(activity) if activity == "rate_per_yr" else 1 / given.number(activity)
+
+
+def _smallest_mag(given: Parameters) -> float:
+    low = given.number("min_mag")
+    return min(low, given.number("moment_min_mag", low)) if "slip_mm_yr" in given else low
+
+
+_KINDS = {
+    "gutenberg-richter": _gutenberg_richter,
+    "characteristic": _characteristic,
+    "normal": _normal,
+    "youngs-coppersmith": _youngs_coppersmith,
+    "maximum-magnitude": _maximum_magnitude,
+    "incremental": _incremental,
+}

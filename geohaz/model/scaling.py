@@ -1,0 +1,82 @@
+"""How large a rupture of a given magnitude is."""
+
+import csv
+import math
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from geohaz.bundled import DATA_DIR
+from geohaz.errors import GeohazError
+from geohaz.model.parameters import Parameters
+
+_AREA_STEPS = 21  # across two standard deviations either side of the median area
+
+
+@dataclass(frozen=True)
+class Scaling:
+    """log10 of area (km²), or of length (km), is a + b M. Ruptures keep their aspect until they no longer fit."""
+
+    a: float
+    b: float
+    aspect: float
+    of_length: bool = False
+    sigma: float = 0.0
+
+    def sizes(
+        self, mag: float, max_length_km: float, max_width_km: float
+    ) -> list[tuple[float, float, float]]:
+        """(length in km, width in km, share of the rate) of the ruptures of one magnitude."""
+        if not self.sigma:
+            return [(*self._fitted(self.a + self.b * mag, max_length_km, max_width_km), 1.0)]
+        edges = np.linspace(-2, 2, _AREA_STEPS + 1)
+        shares = np.diff([math.erf(z / math.sqrt(2)) for z in edges])
+        return [
+            (*self._fitted(self.a + self.b * mag + z * self.sigma, max_length_km, max_width_km), share)
+            for z, share in zip((edges[:-1] + edges[1:]) / 2, shares / shares.sum(), strict=True)
+        ]
+
+    def _fitted(self, log_size: float, max_length_km: float, max_width_km: float) -> tuple[float, float]:
+        size = 10**log_size
+        if not size:
+            return 0.0, 0.0
+        if self.of_length:
+            return min(size, max_length_km), min(size / self.aspect, max_width_km)
+        length_km = min(size / min(math.sqrt(size / self.aspect), max_width_km), max_length_km)
+        return length_km, min(size / length_km, max_width_km)
+
+
+POINT = Scaling(-math.inf, 0.0, 1.0)
+WHOLE = Scaling(math.inf, 0.0, 1.0, of_length=True)
+
+
+def mechanism(rake_deg: float) -> str:
+    """The style of faulting, with boundaries 45° from pure strike slip."""
+    if 45 < abs(rake_deg) < 135:
+        return "reverse" if rake_deg > 0 else "normal"
+    return "strike-slip"
+
+
+def build_scaling(given: Parameters, rake_deg: float, on_fault: bool) -> Scaling:
+    """The rule that a source's parameters name."""
+    name = given.word("scaling", "wc1994" if on_fault else "point").lower()
+    if name == "point":
+        return POINT
+    if name == "whole-fault" and on_fault:
+        return WHOLE
+    aspect, sigma = given.number("aspect", 2.0), given.number("area_sigma", 0.0)
+    if name == "area-law":
+        given.need("area_a", "area_b")
+        return Scaling(given.number("area_a"), given.number("area_b"), aspect, sigma=sigma)
+    for row in _published():
+        if row["name"] == name and row["mechanism"] in ("any", mechanism(rake_deg)):
+            return Scaling(float(row["a"]), float(row["b"]), aspect, row["quantity"] == "length", sigma)
+    names = [*dict.fromkeys(row["name"] for row in _published()), "area-law", "point"]
+    raise GeohazError(f"scaling is '{name}'. Give one of {', '.join(names + ['whole-fault'] * on_fault)}.")
+
+
+@cache
+def _published() -> list[dict[str, str]]:
+    with (DATA_DIR / "rupture_scaling.csv").open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
