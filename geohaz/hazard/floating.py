@@ -1,0 +1,173 @@
+"""Ruptures that float on faults, and their distances from sites."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from geohaz.arrays import Floats, Ints
+from geohaz.errors import GeohazError
+from geohaz.hazard.compiled import kernel
+from geohaz.hazard.ruptures import (
+    BATCH,
+    RATE,
+    RJB,
+    RRUP,
+    Kinds,
+    Ruptures,
+    batches,
+    offset_km,
+    patch_distance2,
+)
+from geohaz.model.faults import Fault
+from geohaz.model.recurrence import Recurrence
+from geohaz.sphere import EARTH_RADIUS_KM, arc_km, normalised
+
+# Ruptures are stepped at up to this share of their distance, when that is more than the fault's own spacing.
+FAR_STEP = 0.03
+MAX_POSITIONS = 20_000_000  # of one rupture size on one fault
+
+# A piece of a fault. In its frame x runs along it and y to its right; (dx, dy, dz) is a kilometre down dip.
+_SEGMENT = np.dtype([(name, "f8") for name in ("start", "length", "x0", "y0", "top", "dx", "dy", "dz")])
+# Ruptures of one size, whose corners lie evenly in [s, s + s_range] along strike and likewise down dip.
+_FAMILY = np.dtype(
+    [(name, "f8") for name in ("rate", "length", "width", "s", "s_range", "w", "w_range")]
+    + [(name, "i8") for name in ("n_s", "n_w", "first_segment", "end_segment")]
+)
+
+
+class FloatingRuptures:
+    """Every rupture of some faults."""
+
+    def __init__(
+        self, faults: Sequence[tuple[Fault, Recurrence]], max_distance_km: float, exact: bool
+    ) -> None:
+        """With `exact`, far ruptures keep the fault's own spacing."""
+        frames, segments, families, kinds = [], [], [], []
+        first = 0
+        for fault, recurrence in faults:
+            frame, segment = _segments(fault)
+            frames.append(frame)
+            segments.append(segment)
+            for mag, rate in zip(recurrence.mags, recurrence.rates_per_yr, strict=True):
+                for length_km, width_km, share in fault.scaling.sizes(mag, fault.length_km, fault.width_km):
+                    positions = _positions(fault, length_km, width_km)
+                    families.append(
+                        (rate * share, length_km, width_km, *positions, first, first + len(frame))
+                    )
+                    kinds.append((mag, fault.rake_deg))
+            first += len(frame)
+        self.kinds = Kinds(*np.transpose(kinds))
+        self.deepest_km = max(fault.bottom_km for fault, _ in faults)
+        self._frames, self._segments = np.concatenate(frames), np.concatenate(segments)
+        self._families = np.array(families, _FAMILY)
+        self._limits = (max_distance_km, 0.0 if exact else FAR_STEP)
+
+    def seen_from(self, sites: Floats) -> Iterator[Ruptures]:
+        """The ruptures within range of each site, given as unit vectors."""
+        families = self._families
+        return batches(
+            self.kinds,
+            len(sites) * len(families),
+            int((families["n_s"] * families["n_w"]).max()),
+            lambda *state: _fill(sites, self._frames, self._segments, families, *self._limits, *state),
+        )
+
+
+def _segments(fault: Fault) -> tuple[Floats, NDArray[np.void]]:
+    """Each piece's frame, centred on its middle, and its place in the fault."""
+    start, end = fault.vertices[:-1], fault.vertices[1:]
+    length_km = arc_km(start, end)
+    start, end, length_km = (values[length_km > 1e-6] for values in (start, end, length_km))
+    up, along = normalised(start + end), normalised(end - start)
+    right = np.cross(along, up)
+    dip_x, dip_y = normalised(np.column_stack([along @ fault.dip_vector, right @ fault.dip_vector])).T
+    cos_dip, sin_dip = math.cos(math.radians(fault.dip_deg)), math.sin(math.radians(fault.dip_deg))
+    segments = np.zeros(len(up), _SEGMENT)
+    segments["start"], segments["length"] = np.cumsum(length_km) - length_km, length_km
+    segments["x0"], segments["y0"] = fault.offset_km * dip_x - length_km / 2, fault.offset_km * dip_y
+    segments["dx"], segments["dy"], segments["dz"] = cos_dip * dip_x, cos_dip * dip_y, sin_dip
+    segments["top"] = fault.top_km
+    return np.stack([up, along, right], axis=1), segments
+
+
+def _positions(
+    fault: Fault, length_km: float, width_km: float
+) -> tuple[float, float, float, float, int, int]:
+    s_range, w_range = fault.length_km - length_km, fault.width_km - width_km
+    n_s, n_w = (max(1, math.ceil(room / fault.spacing_km)) for room in (s_range, w_range))
+    if n_s * n_w > MAX_POSITIONS:
+        raise GeohazError(
+            f"spacing_km {fault.spacing_km:g} puts {n_s * n_w:,} ruptures of one size on a fault "
+            f"{fault.length_km:.0f} km long; the limit is {MAX_POSITIONS:,}. Raise spacing_km."
+        )
+    return 0.0, s_range, 0.0, w_range, n_s, n_w
+
+
+@kernel
+def _distances2(
+    segments: NDArray[np.void], xy: Floats, first: int, end: int, s0: float, s1: float, w0: float, w1: float
+) -> tuple[float, float]:
+    """Squared Rjb and Rrup of the part of a fault between these distances along strike and down dip."""
+    rjb2 = rrup2 = math.inf
+    for i in range(first, end):
+        piece = segments[i]
+        low, high = max(s0 - piece["start"], 0.0), min(s1 - piece["start"], piece["length"])
+        if high < 0:
+            break
+        if low <= high:
+            x, y, dx, dy = xy[i, 0], xy[i, 1], piece["dx"], piece["dy"]
+            rjb2 = min(rjb2, patch_distance2(x, y, 0.0, dx, dy, 0.0, low, high, w0, w1))
+            rrup2 = min(rrup2, patch_distance2(x, y, -piece["top"], dx, dy, piece["dz"], low, high, w0, w1))
+    return rjb2, rrup2
+
+
+@kernel
+def _fill(
+    sites: Floats,
+    frames: Floats,
+    segments: NDArray[np.void],
+    families: NDArray[np.void],
+    max_distance_km: float,
+    far_step: float,
+    job: int,
+    site: Ints,
+    kind: Ints,
+    values: Floats,
+) -> tuple[int, int]:
+    xy = np.empty((len(segments), 2))
+    count, placed_site, placed_fault = 0, -1, -1
+    nearest_km = 0.0
+    while job < len(sites) * len(families) and count < BATCH:
+        i, k = divmod(job, len(families))
+        job += 1
+        family = families[k]
+        first, end = family["first_segment"], family["end_segment"]
+        if i != placed_site or first != placed_fault:
+            placed_site, placed_fault = i, first
+            for j in range(first, end):
+                x, y = offset_km(sites[i], frames[j], EARTH_RADIUS_KM)
+                xy[j, 0], xy[j, 1] = x - segments[j]["x0"], y - segments[j]["y0"]
+            bottom = family["w"] + family["w_range"] + family["width"]
+            nearest_km = math.sqrt(_distances2(segments, xy, first, end, 0.0, math.inf, 0.0, bottom)[0])
+        if nearest_km > max_distance_km:
+            continue
+        n_s, n_w = family["n_s"], family["n_w"]
+        step_km = far_step * nearest_km
+        if step_km > 1e-3:
+            n_s = min(n_s, int(family["s_range"] / step_km) + 1)
+            n_w = min(n_w, int(family["w_range"] / step_km) + 1)
+        rate = family["rate"] / (n_s * n_w)
+        for along in range(n_s):
+            s = family["s"] + (along + 0.5) * family["s_range"] / n_s
+            for down in range(n_w):
+                w = family["w"] + (down + 0.5) * family["w_range"] / n_w
+                rjb2, rrup2 = _distances2(
+                    segments, xy, first, end, s, s + family["length"], w, w + family["width"]
+                )
+                if rjb2 <= max_distance_km**2:
+                    site[count], kind[count], values[RATE, count] = i, k, rate
+                    values[RJB, count], values[RRUP, count] = math.sqrt(rjb2), math.sqrt(rrup2)
+                    count += 1
+    return job, count

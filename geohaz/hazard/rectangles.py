@@ -1,0 +1,119 @@
+"""The ruptures around an epicentre, and their distances from sites."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from geohaz.arrays import Floats, Ints
+from geohaz.hazard.compiled import kernel
+from geohaz.hazard.ruptures import (
+    BATCH,
+    RATE,
+    RJB,
+    RRUP,
+    Kinds,
+    Ruptures,
+    batches,
+    offset_km,
+    patch_distance2,
+)
+from geohaz.model.epicentres import Plane, RuptureStyle
+from geohaz.model.recurrence import Recurrence
+from geohaz.sphere import EARTH_RADIUS_KM
+
+_STRIKE_STEP_KM = 1.5  # a random strike is sampled so that the rupture's end moves this far in a step
+
+# `y0` is how far the top edge lies to the right of the epicentre. A `relative` strike is from the site's bearing.
+_RECTANGLE = np.dtype(
+    [(name, "f8") for name in ("rate", "sin", "cos", "length", "width", "y0", "top", "dy", "dz")]
+    + [("relative", "i8")]
+)
+
+
+class Rectangles:
+    """Every rupture of one style and recurrence at a single epicentre."""
+
+    def __init__(self, style: RuptureStyle, recurrence: Recurrence, max_distance_km: float) -> None:
+        rows, kinds = [], []
+        for mag, rate in zip(recurrence.mags, recurrence.rates_per_yr, strict=True):
+            for plane in style.planes:
+                for depth_km, weight in zip(style.depths_km, style.depth_weights, strict=True):
+                    for row in _oriented(style, plane, mag, depth_km, rate * plane.weight * weight):
+                        rows.append(row)
+                        kinds.append((mag, plane.rake_deg))
+        self.kinds = Kinds(*np.transpose(kinds))
+        self._rows = table = np.array(rows, _RECTANGLE)
+        self._max_distance_km = max_distance_km
+        across_km = np.maximum(-table["y0"], table["y0"] + table["width"] * table["dy"])
+        self.extent_km = float(np.hypot(table["length"] / 2, across_km).max())
+        self.deepest_km = float((table["top"] + table["width"] * table["dz"]).max())
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def seen_from(self, sites: Floats, frames: Floats, factors: Floats) -> Iterator[Ruptures]:
+        """The ruptures within range of each site, from epicentres with these local frames and rate factors."""
+        limits = (self._max_distance_km, self._max_distance_km + self.extent_km)
+        return batches(
+            self.kinds,
+            len(sites) * len(frames),
+            len(self),
+            lambda *state: _fill(sites, frames, factors, self._rows, *limits, *state),
+        )
+
+
+def _oriented(
+    style: RuptureStyle, plane: Plane, mag: float, depth_km: float, rate: float
+) -> Iterator[tuple[float, ...]]:
+    dy, dz = math.cos(math.radians(plane.dip_deg)), math.sin(math.radians(plane.dip_deg))
+    for length_km, width_km, share in plane.scaling.sizes(
+        mag, math.inf, (style.bottom_km - style.top_km) / dz
+    ):
+        top_km = max(min(depth_km - width_km * dz / 2, style.bottom_km - width_km * dz), style.top_km)
+        shape = (length_km, width_km, (top_km - depth_km) * dy / dz, top_km, dy, dz, plane.strike_deg is None)
+        if plane.strike_deg is None:
+            span = math.pi / 2 if plane.dip_deg == 90 else math.pi  # the other strikes mirror these
+            count = min(max(1, math.ceil(span * max(length_km, width_km) / 2 / _STRIKE_STEP_KM)), 90)
+            count = max(count, 4) if length_km > 0.1 else 1
+            strikes = list(math.pi / 2 - (np.arange(count) + 0.5) * span / count)
+        else:
+            strikes = [math.radians(plane.strike_deg)]
+        for strike in strikes:
+            yield (rate * share / len(strikes), math.sin(strike), math.cos(strike), *shape)
+
+
+@kernel
+def _fill(
+    sites: Floats,
+    frames: Floats,
+    factors: Floats,
+    rectangles: NDArray[np.void],
+    max_distance_km: float,
+    reach_km: float,
+    job: int,
+    site: Ints,
+    kind: Ints,
+    values: Floats,
+) -> tuple[int, int]:
+    count = 0
+    while job < len(sites) * len(frames) and count < BATCH:
+        i, j = divmod(job, len(frames))
+        job += 1
+        east, north = offset_km(sites[i], frames[j], EARTH_RADIUS_KM)
+        epicentral_km = math.sqrt(east * east + north * north)
+        if epicentral_km > reach_km + 1e-6:
+            continue
+        for k in range(len(rectangles)):
+            one = rectangles[k]
+            e, n = (0.0, epicentral_km) if one["relative"] else (east, north)
+            x, y = e * one["sin"] + n * one["cos"], e * one["cos"] - n * one["sin"] - one["y0"]
+            half, width = one["length"] / 2, one["width"]
+            rjb_km = math.sqrt(patch_distance2(x, y, 0.0, 0.0, one["dy"], 0.0, -half, half, 0.0, width))
+            if rjb_km <= max_distance_km + 1e-6:
+                rrup2 = patch_distance2(x, y, -one["top"], 0.0, one["dy"], one["dz"], -half, half, 0.0, width)
+                site[count], kind[count], values[RATE, count] = i, k, factors[j] * one["rate"]
+                values[RJB, count], values[RRUP, count] = rjb_km, math.sqrt(rrup2)
+                count += 1
+    return job, count

@@ -1,0 +1,83 @@
+"""Ruptures as seen from sites: the form in which geometry is handed to the ground-motion models."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from geohaz.arrays import Floats, Ints
+from geohaz.gmm.base import Scenarios
+from geohaz.hazard.compiled import kernel
+
+RATE, RJB, RRUP = range(3)  # rows of `Ruptures.values`
+N_VALUES = 3
+BATCH = 16_384  # ruptures at a time: the batch stays in the processor's cache
+
+
+@dataclass(frozen=True, eq=False)
+class Kinds:
+    """What ruptures have in common wherever they are seen from."""
+
+    mag: Floats
+    rake_deg: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Ruptures:
+    """The first `count` entries of these arrays, in order of site. They are overwritten by the next batch."""
+
+    kinds: Kinds
+    count: int
+    site: Ints
+    kind: Ints
+    values: Floats
+
+    def scenarios(self) -> Scenarios:
+        kind, values = self.kind[: self.count], self.values[:, : self.count]
+        return Scenarios(self.kinds.mag[kind], values[RJB], values[RRUP], self.kinds.rake_deg[kind])
+
+
+def batches(
+    kinds: Kinds, jobs: int, largest_job: int, fill: Callable[[int, Ints, Ints, Floats], tuple[int, int]]
+) -> Iterator[Ruptures]:
+    """Run a kernel that fills the arrays from a given job on, and returns the next job and the count."""
+    size = BATCH + largest_job
+    site, kind, values = np.empty(size, np.int32), np.empty(size, np.int32), np.empty((N_VALUES, size))
+    job = 0
+    while job < jobs:
+        job, count = fill(job, site, kind, values)
+        if count:
+            yield Ruptures(kinds, count, site, kind, values)
+
+
+@kernel
+def patch_distance2(
+    x: float, y: float, z: float, dx: float, dy: float, dz: float, s0: float, s1: float, w0: float, w1: float
+) -> float:
+    """Squared distance from (x, y, z) to the parallelogram s (1, 0, 0) + w (dx, dy, dz) over these ranges.
+
+    The nearest s on the endless plane is clamped, then the best w for that s, then the best s for that w.
+    """
+    across2 = dy * dy + dz * dz
+    w = w0
+    if dx * dx + across2 > 1e-12:
+        free_w = (y * dy + z * dz) / across2 if across2 > 1e-12 else w0
+        s = min(max(x - free_w * dx, s0), s1)
+        w = min(max(((x - s) * dx + y * dy + z * dz) / (dx * dx + across2), w0), w1)
+    along = x - w * dx
+    along -= min(max(along, s0), s1)
+    return along * along + (y - w * dy) ** 2 + (z - w * dz) ** 2
+
+
+@kernel
+def offset_km(site: Floats, frame: Floats, radius_km: float) -> tuple[float, float]:
+    """A site's position along a frame's second and third axes, true in distance and azimuth from its origin."""
+    up = site[0] * frame[0, 0] + site[1] * frame[0, 1] + site[2] * frame[0, 2]
+    x = site[0] * frame[1, 0] + site[1] * frame[1, 1] + site[2] * frame[1, 2]
+    y = site[0] * frame[2, 0] + site[1] * frame[2, 1] + site[2] * frame[2, 2]
+    sine = math.sqrt(x * x + y * y)
+    if sine < 1e-12:
+        return (0.0 if up > 0 else math.pi * radius_km), 0.0
+    stretch = radius_km * math.atan2(sine, up) / sine
+    return x * stretch, y * stretch

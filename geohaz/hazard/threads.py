@@ -1,0 +1,32 @@
+"""Running independent jobs on every core."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import TypeVar
+
+from threadpoolctl import threadpool_limits
+
+_Job = TypeVar("_Job")
+_Done = TypeVar("_Done")
+
+
+def in_threads(
+    work: Callable[[_Job], _Done], jobs: Iterable[_Job], threads: int | None = None
+) -> Iterator[_Done]:
+    """Results in the jobs' order. Only a few jobs are in hand at a time, and each has one BLAS thread."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    threads = threads or cores or 1
+    pool = ThreadPoolExecutor(threads)
+    pending: deque[Future[_Done]] = deque()
+    try:
+        with threadpool_limits(1):
+            for job in jobs:
+                pending.append(pool.submit(work, job))
+                if len(pending) > 3 * threads:
+                    yield pending.popleft().result()
+            while pending:
+                yield pending.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)
