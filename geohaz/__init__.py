@@ -1,3 +1,49 @@
-"""Probabilistic seismic hazard maps from ordinary GIS layers."""
+"""Probabilistic seismic hazard maps from ordinary GIS layers.
+
+The names in `__all__` are the public interface. They load on first use, so that a look-up starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
 
 __version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from geohaz.api.curves import Curves, compute_curves
+    from geohaz.api.mapping import compute_map
+    from geohaz.api.result import Result, SiteValues, open_result
+    from geohaz.errors import GeohazError, GeohazWarning
+    from geohaz.io.model_file import load_model
+    from geohaz.model.model import Model
+
+_HOMES = {
+    "api.curves": ("Curves", "compute_curves"),
+    "api.mapping": ("compute_map",),
+    "api.result": ("Result", "SiteValues", "open_result"),
+    "errors": ("GeohazError", "GeohazWarning"),
+    "io.model_file": ("load_model",),
+    "model.model": ("Model",),
+}
+__all__ = [
+    "Curves",
+    "GeohazError",
+    "GeohazWarning",
+    "Model",
+    "Result",
+    "SiteValues",
+    "compute_curves",
+    "compute_map",
+    "load_model",
+    "open_result",
+]
+
+
+def __getattr__(name: str) -> object:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"geohaz.{module}"), name)
+    raise AttributeError(f"module 'geohaz' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

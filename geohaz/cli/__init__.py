@@ -1,5 +1,6 @@
 """The `geohaz` command: one verb a file. Heavy imports stay inside the verbs, so that it starts quickly."""
 
+import io
 import sys
 import warnings
 
@@ -10,6 +11,8 @@ def main(args: list[str] | None = None) -> None:
     """Run the command line, and turn a user's mistake into a message and exit status 1."""
     from geohaz.cli.app import app
 
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8")  # users' names survive any locale
     seen: set[str] = set()
 
     def show(message: Warning | str, *_: object, **__: object) -> None:

@@ -6,6 +6,10 @@ import typer
 
 from geohaz import __version__
 from geohaz.cli.catalog import catalog
+from geohaz.cli.check import check
+from geohaz.cli.curves import curves
+from geohaz.cli.lookup import lookup
+from geohaz.cli.map import map_command
 from geohaz.cli.thickness import thickness
 
 app = typer.Typer(
@@ -21,5 +25,9 @@ def _root(version: Annotated[bool, typer.Option("--version", help="Print the ver
         raise typer.Exit
 
 
+app.command("map")(map_command)
+app.command()(lookup)
+app.command()(curves)
+app.command()(check)
 app.add_typer(catalog, name="catalog")
 app.command()(thickness)

@@ -1,0 +1,130 @@
+"""Hazard curves at sites, computed directly from a model."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geohaz.api.requests import (
+    Numbers,
+    Words,
+    chosen_imts,
+    impossible_sites,
+    listed,
+    no_thickness,
+    site_coordinates,
+)
+from geohaz.arrays import Floats, Ints
+from geohaz.errors import GeohazError
+from geohaz.hazard.engine import Engine
+from geohaz.hazard.interpolation import STANDARD_LEVELS_G, rate_at
+from geohaz.hazard.threads import in_threads
+from geohaz.imt import Imt
+from geohaz.io.tables import raise_problems
+from geohaz.model.model import Model
+from geohaz.site.sediments import chosen_conditions, stated_thickness_m
+
+_SITES_A_JOB = 256
+_SOIL_LEVELS_A_DECADE = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """`annual_rate[condition, imt]` is indexed by site and by `levels_g[imt]`.
+
+    A site with an entry in `problems` has NaN for what could not be computed.
+    """
+
+    lon: Floats
+    lat: Floats
+    levels_g: Mapping[str, Floats]
+    annual_rate: Mapping[tuple[str, str], Floats]
+    problems: Mapping[int, str]
+
+    def rows(self) -> Iterator[dict[str, object]]:
+        """One dictionary for each site, condition, measure and level. Sites are numbered from 1."""
+        for i, (lon, lat) in enumerate(zip(self.lon.tolist(), self.lat.tolist(), strict=True)):
+            for (condition, imt), rates in self.annual_rate.items():
+                place = {"site": i + 1, "lon": lon, "lat": lat, "condition": condition, "imt": imt}
+                for level_g, rate in zip(self.levels_g[imt].tolist(), rates[i].tolist(), strict=True):
+                    yield {**place, "level_g": level_g, "annual_rate": rate}
+
+
+def compute_curves(
+    model: Model,
+    lon: ArrayLike,
+    lat: ArrayLike,
+    *,
+    imt: Words = None,
+    levels_g: Numbers = None,
+    condition: Words = None,
+    sediment_m: Numbers | Floats = None,
+    strict: bool = True,
+) -> Curves:
+    """Mean annual rates of exceedance at sites given in WGS84 degrees.
+
+    Measures, levels and conditions default to the model's own. `sediment_m` replaces the model's thickness,
+    for all sites or for each. Unless `strict` is false, a site that cannot be computed raises `GeohazError`.
+    """
+    lon, lat = site_coordinates(lon, lat)
+    imts = chosen_imts(imt, model.imts)
+    conditions = chosen_conditions(listed(condition), model.conditions, f"The model {model.name}")
+    levels = [_levels_g(listed(levels_g), model, one) for one in imts]
+    problems = impossible_sites(lon, lat)
+    good = np.ones(len(lon), bool)
+    good[list(problems)] = False
+    stated_m = stated_thickness_m(sediment_m, len(lon), conditions)
+    factors = None
+    if "soil" in conditions and model.sediments:
+        thickness_m = np.full(len(lon), np.nan)
+        thickness_m[good] = model.sediments.at_sites(lon[good], lat[good], stated_m[good])
+        for i in np.flatnonzero(good & np.isnan(thickness_m)).tolist():
+            problems[i] = no_thickness(lon[i], lat[i], model.sediments.label)
+        factors = [model.sediments.response.factor(one, thickness_m) for one in imts]
+    if strict:
+        raise_problems(problems)
+
+    computed = [_with_soil_levels(own, factors[m]) if factors else own for m, own in enumerate(levels)]
+    width = max(map(len, computed))
+    engine = Engine(model, imts, np.array([np.pad(row, (0, width - len(row)), "edge") for row in computed]))
+    rates = {
+        (c, str(one)): np.full((len(lon), len(own)), np.nan)
+        for c in conditions
+        for one, own in zip(imts, levels, strict=True)
+    }
+
+    def run(sites: Ints) -> None:
+        rock = engine.rates(lon[sites], lat[sites])
+        for m, (one, own, row) in enumerate(zip(imts, levels, computed, strict=True)):
+            if "rock" in conditions:
+                rates["rock", str(one)][sites] = rock[:, m, np.searchsorted(row, own)]
+            if factors:
+                for k, level_g in enumerate(own):
+                    rates["soil", str(one)][sites, k] = rate_at(
+                        row, rock[:, m, : len(row)], level_g / factors[m][sites]
+                    )
+
+    indices = np.flatnonzero(good)
+    list(in_threads(run, (indices[i : i + _SITES_A_JOB] for i in range(0, len(indices), _SITES_A_JOB))))
+    return Curves(lon, lat, dict(zip(map(str, imts), levels, strict=True)), rates, problems)
+
+
+def _levels_g(asked: Sequence[float], model: Model, imt: Imt) -> Floats:
+    levels = np.unique(np.array(asked or model.levels_g.get(imt) or STANDARD_LEVELS_G, float))
+    if len(wrong := levels[~((levels >= 1e-8) & (levels <= 1000))]):
+        raise GeohazError(
+            f"A level of {wrong[0]:g} g is not possible. Give accelerations in g, such as 0.1,0.2."
+        )
+    return levels
+
+
+def _with_soil_levels(levels_g: Floats, factors: Floats) -> Floats:
+    """The levels, and a fine ladder over the rock motions that these factors take to them."""
+    known = np.maximum(factors[~np.isnan(factors)], 1e-6)
+    if not len(known):
+        known = np.ones(1)
+    low, high = _SOIL_LEVELS_A_DECADE * np.log10([levels_g[0] / known.max(), levels_g[-1] / known.min()])
+    ladder = 10 ** (np.arange(np.floor(low) - 2, np.ceil(high) + 3) / _SOIL_LEVELS_A_DECADE)
+    apart = np.abs(np.log(ladder[:, None] / levels_g)).min(axis=1) > 0.01
+    return np.union1d(levels_g, ladder[apart])

@@ -1,0 +1,148 @@
+"""Computing a map: plan the cells, run the tiles, then store the result."""
+
+import hashlib
+import os
+import shutil
+import tempfile
+import weakref
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from datetime import UTC, datetime
+from pathlib import Path
+
+import numpy as np
+
+from geohaz import __version__
+from geohaz.api.map_rasters import MapRasters
+from geohaz.api.requests import Numbers, Poes, Words, chosen_imts, listed
+from geohaz.api.result import Result, open_result
+from geohaz.api.tiles import Tiles
+from geohaz.arrays import Floats
+from geohaz.errors import GeohazError
+from geohaz.grid import Grid
+from geohaz.hazard.interpolation import STANDARD_LEVELS_G
+from geohaz.hazard.threads import in_threads
+from geohaz.io.manifest import Manifest
+from geohaz.io.regions import Region, read_region
+from geohaz.io.staging import MANIFEST, staging
+from geohaz.model.model import Model
+from geohaz.probability import probabilities
+from geohaz.site.sediments import chosen_conditions
+
+Progress = Callable[[str, int, int], None]
+_PAGE = "index.html"
+
+
+def compute_map(
+    model: Model,
+    output: str | os.PathLike[str] | None = None,
+    *,
+    resolution_deg: float | None = None,
+    bounds: Sequence[float] | None = None,
+    region: str | os.PathLike[str] | None = None,
+    imt: Words = None,
+    poe: Poes = None,
+    return_period_yr: Numbers = None,
+    years: float | None = None,
+    condition: Words = None,
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """Evaluate every cell of a map, and store it in the folder `output`.
+
+    With no `output`, the result lives in a temporary folder until you `save` it. `bounds` are the west, south,
+    east and north cell centres; `region` is a polygon layer to cut the map to. What is not stated defaults to
+    the model's own. `progress` is called with a stage's name, its steps done and its steps in all.
+    """
+    outline = None if region is None else read_region(region)
+    conditions = chosen_conditions(listed(condition), model.conditions, f"The model {model.name}")
+    sediments = model.sediments if "soil" in conditions else None
+    plan = Manifest(
+        geohaz_version=__version__,
+        created=datetime.now(UTC).isoformat(timespec="seconds"),
+        model_name=model.name,
+        description=model.description,
+        caveat=model.caveat,
+        settings=model.settings,
+        input_hashes=model.input_hashes,
+        grid=_grid(model, resolution_deg, bounds, outline),
+        region=outline.name if outline else None,
+        imts=chosen_imts(imt, model.imts),
+        probabilities=probabilities(listed(poe), listed(return_period_yr), years, model.probabilities),
+        conditions=conditions,
+        levels_g=tuple(_levels_g(model).tolist()),
+        response=sediments.response if sediments else None,
+        missing_m=sediments.missing_m if sediments else None,
+        cells={},
+        files={},
+    )
+    folder = Path(tempfile.mkdtemp(prefix="geohaz-") if output is None else output)
+    try:
+        _run(model, plan, outline, folder, threads, progress or (lambda *_: None))
+    except BaseException:
+        if output is None:
+            shutil.rmtree(folder, ignore_errors=True)
+        raise
+    result = open_result(folder)
+    if output is None:
+        weakref.finalize(result, shutil.rmtree, folder, ignore_errors=True)
+    return result
+
+
+def _run(
+    model: Model, plan: Manifest, region: Region | None, folder: Path, threads: int | None, progress: Progress
+) -> None:
+    from geohaz.render.web import write_page
+
+    rasters = MapRasters(plan, region, model.sediments if plan.response else None)
+    with staging(folder) as stage:
+        stage.claim([*rasters.names(), _PAGE, MANIFEST])
+        inputs = (
+            __version__,
+            model.input_hashes,
+            plan.grid,
+            plan.imts,
+            plan.levels_g,
+            region and region.outline.wkb,
+        )
+        tiles = Tiles(plan, region, stage.scratch(hashlib.sha256(repr(inputs).encode()).hexdigest()[:16]))
+        tiles.compute(model, threads, lambda done, total: progress("Computing hazard", done, total))
+        progress("Writing rasters", 0, len(plan.imts))
+        for done, _ in enumerate(
+            in_threads(lambda imt: rasters.write(imt, tiles, stage), plan.imts, threads), 1
+        ):
+            progress("Writing rasters", done, len(plan.imts))
+        rasters.write_thickness(stage)
+        rasters.warn_of_gaps()
+        plan = replace(plan, cells=rasters.counts(), files=stage.inventory())
+        write_page(Result(stage.path(MANIFEST).parent, plan), stage.path(_PAGE))
+        replace(plan, files=stage.inventory()).write(stage.path(MANIFEST))
+        stage.commit()
+
+
+def _grid(
+    model: Model, resolution_deg: float | None, bounds: Sequence[float] | None, region: Region | None
+) -> Grid:
+    resolution_deg = model.resolution_deg if resolution_deg is None else resolution_deg
+    if bounds is None and region:
+        return Grid.covering(region.outline.bounds, resolution_deg, snap=True)
+    if (bounds := model.bounds if bounds is None else bounds) is None:
+        raise GeohazError(
+            f"The model {model.name} has no bounds in [map]. Give --bounds W S E N or --region."
+        )
+    return Grid.covering(bounds, resolution_deg)
+
+
+def _levels_g(model: Model) -> Floats:
+    """The standard levels, carried on in like steps as far as the model's own reach."""
+    own = [level for levels in model.levels_g.values() for level in levels]
+    levels = list(STANDARD_LEVELS_G)
+    while own and levels[0] > min(own):
+        levels.insert(0, levels[0] / 2)
+    while own and levels[-1] < max(own):
+        levels.append(round(levels[-1] * 1.25, 1))
+    if any(
+        gmm_class.has_steps for gmm_class in model.gmm_classes.values()
+    ):  # such curves are far from smooth
+        return np.geomspace(levels[0], levels[-1], 50 * int(np.log10(levels[-1] / levels[0])) + 1)
+    return np.array(levels)

@@ -1,0 +1,61 @@
+"""What a caller asks for, in the loose forms that the public calls accept."""
+
+from collections.abc import Iterable, Sequence
+from typing import TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geohaz.arrays import Floats
+from geohaz.errors import GeohazError
+from geohaz.imt import Imt
+
+_T = TypeVar("_T", str, float, str | float)
+
+Words: TypeAlias = str | Sequence[str] | None
+Numbers: TypeAlias = float | Sequence[float] | None
+Poes: TypeAlias = str | float | Sequence[str | float] | None
+
+
+def listed(value: _T | Iterable[_T] | None) -> list[_T]:
+    """None, one item or several, as a list."""
+    if value is None:
+        return []
+    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+
+
+def chosen_imts(asked: Words, default: Sequence[Imt]) -> tuple[Imt, ...]:
+    """The measures asked for, or else the default ones. A period within 0.5% of a default one means that one."""
+    imts = [Imt.parse(text) for text in listed(asked)] or default
+    near = (min(default, key=lambda known: abs(known.period_s - imt.period_s)) for imt in imts)
+    return tuple(
+        dict.fromkeys(
+            known if abs(known.period_s - imt.period_s) <= 0.005 * imt.period_s else imt
+            for imt, known in zip(imts, near, strict=True)
+        )
+    )
+
+
+def site_coordinates(lon: ArrayLike, lat: ArrayLike) -> tuple[Floats, Floats]:
+    """One site or several, as flat arrays of degrees."""
+    lons, lats = np.array(lon, float).ravel(), np.array(lat, float).ravel()
+    if lons.shape != lats.shape:
+        raise GeohazError(
+            f"There are {len(lons)} longitudes and {len(lats)} latitudes. Give one of each a site."
+        )
+    return lons, lats
+
+
+def impossible_sites(lon: Floats, lat: Floats) -> dict[int, str]:
+    """A message, by index, for each site that is not on the Earth."""
+    return {
+        i: f"longitude {lon[i]:g}, latitude {lat[i]:g} is not a place on the Earth. Check their order."
+        for i in np.flatnonzero(~((np.abs(lon) <= 360) & (np.abs(lat) <= 90))).tolist()
+    }
+
+
+def no_thickness(lon: float, lat: float, label: str) -> str:
+    return (
+        f"{label} has no sediment thickness at longitude {lon:g}, latitude {lat:g}. Give --sediment-m, "
+        "ask for --condition rock, or set missing_m in [site.thickness]."
+    )

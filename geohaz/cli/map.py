@@ -1,0 +1,57 @@
+"""`geohaz map`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from geohaz.cli import options
+from geohaz.cli.output import progress_display
+
+
+def map_command(
+    model: options.ModelName,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="The folder to write.  [default: maps/MODEL]")
+    ] = None,
+    resolution: Annotated[float | None, typer.Option(metavar="DEG", help="The cell size in degrees.")] = None,
+    bounds: Annotated[
+        tuple[float, float, float, float] | None,
+        typer.Option(metavar="W S E N", help="The outermost cell centres, in degrees."),
+    ] = None,
+    region: Annotated[str | None, typer.Option(help="A polygon layer to cut the map to.")] = None,
+    imt: options.Imts = None,
+    poe: options.Poes = None,
+    return_period: options.ReturnPeriods = None,
+    years: options.Years = None,
+    condition: options.Conditions = None,
+    threads: Annotated[int | None, typer.Option(min=1, max=1024, help="[default: one a core]")] = None,
+) -> None:
+    """Make hazard maps: GeoTIFFs, stored curves and a web page. Defaults come from the model."""
+    from geohaz.api.mapping import compute_map
+    from geohaz.io.model_file import find_model, load_model
+
+    loaded = load_model(model)
+    with progress_display() as progress:
+        result = compute_map(
+            loaded,
+            output or Path("maps") / find_model(model).resolve().parent.name,
+            resolution_deg=resolution,
+            bounds=bounds,
+            region=region,
+            imt=imt,
+            poe=poe,
+            return_period_yr=return_period,
+            years=years,
+            condition=condition,
+            threads=threads,
+            progress=progress,
+        )
+    stored = result.manifest
+    count = len(stored.conditions) * len(stored.imts) * len(stored.probabilities)
+    print(
+        f"{loaded.name}: {count} maps of {stored.grid.columns} by {stored.grid.rows} cells in {result.folder}"
+    )
+    print(f"Open {result.folder / 'index.html'}")
+    if loaded.caveat:
+        print(loaded.caveat)

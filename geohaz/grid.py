@@ -1,0 +1,110 @@
+"""The lattice of a map: cell centres, even in longitude and latitude, cut into tiles."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from geohaz.arrays import Floats
+from geohaz.errors import GeohazError
+
+Bounds: TypeAlias = tuple[float, float, float, float]
+Tile: TypeAlias = tuple[slice, slice]  # rows, columns
+
+TILE_CELLS = 64  # a tile's side
+MAX_CELLS = 50_000_000
+
+
+def checked_bounds(bounds: Sequence[float]) -> Bounds:
+    """West, south, east and north, with east past 180° for a map across the antimeridian."""
+    west, south, east, north = bounds
+    shown = f"The bounds {west:g} {south:g} {east:g} {north:g}"
+    if not (
+        -90 <= south <= north <= 90 and -360 <= west <= 360 and -360 <= east <= 360 and east - west <= 360
+    ):
+        raise GeohazError(f"{shown} are not possible. Give west, south, east and north, in degrees.")
+    if east < west:
+        if east + 360 - west > 180:
+            raise GeohazError(f"{shown} have west and east swapped. Give west, south, east and north.")
+        east += 360
+    return west, south, east, north
+
+
+@dataclass(frozen=True)
+class Grid:
+    """`west` and `south` are of the corner cell's centre. Row 0 is the northern one."""
+
+    west: float
+    south: float
+    resolution_deg: float
+    columns: int
+    rows: int
+
+    @classmethod
+    def covering(cls, bounds: Sequence[float], resolution_deg: float, snap: bool = False) -> "Grid":
+        """Centres from the south-west corner until the bounds are covered; with `snap`, on round coordinates."""
+        west, south, east, north = checked_bounds(bounds)
+        if not 1e-9 < resolution_deg <= 10:
+            raise GeohazError(f"A resolution of {resolution_deg:g}° is not possible. The usual one is 0.025.")
+        if snap:
+            west, south = (
+                round(math.floor(x / resolution_deg + 1e-6) * resolution_deg, 10) for x in (west, south)
+            )
+            south += resolution_deg * (south < -90)
+        columns, rows = (math.ceil(span / resolution_deg - 1e-6) + 1 for span in (east - west, north - south))
+        rows -= south + (rows - 1) * resolution_deg > 90 + 1e-9
+        if columns * rows > MAX_CELLS:
+            raise GeohazError(
+                f"A resolution of {resolution_deg:g}° makes {columns:,} by {rows:,} = {columns * rows:,} cells; the "
+                f"limit is {MAX_CELLS:,}. Give a coarser --resolution (the usual one is 0.025) or smaller --bounds."
+            )
+        return cls(west, south, resolution_deg, columns, rows)
+
+    @property
+    def bounds(self) -> Bounds:
+        """The outermost cell centres."""
+        east = self.west + (self.columns - 1) * self.resolution_deg
+        north = self.south + (self.rows - 1) * self.resolution_deg
+        return self.west, self.south, round(east, 10), round(north, 10)
+
+    @property
+    def edges(self) -> Bounds:
+        """The outer edges of the outermost cells."""
+        west, south, east, north = self.bounds
+        half = self.resolution_deg / 2
+        return west - half, south - half, east + half, north + half
+
+    @property
+    def transform(self) -> tuple[float, float, float, float, float, float]:
+        """The affine map from column and row to longitude and latitude, in rasterio's order."""
+        west, _, _, north = self.edges
+        return self.resolution_deg, 0.0, round(west, 10), 0.0, -self.resolution_deg, round(north, 10)
+
+    def tiles(self) -> list[Tile]:
+        return [
+            (
+                slice(row, min(row + TILE_CELLS, self.rows)),
+                slice(column, min(column + TILE_CELLS, self.columns)),
+            )
+            for row in range(0, self.rows, TILE_CELLS)
+            for column in range(0, self.columns, TILE_CELLS)
+        ]
+
+    def centres(self, tile: Tile) -> tuple[Floats, Floats]:
+        """Longitude and latitude of a tile's cells, each by row and column."""
+        rows, columns = np.mgrid[tile]
+        return self.west + columns * self.resolution_deg, self.south + (
+            self.rows - 1 - rows
+        ) * self.resolution_deg
+
+    def position(self, lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
+        """Fractional row and column, whole at a cell's centre; NaN off the map."""
+        west, _, east, north = self.bounds
+        lon = lon + 360 * np.round(((west + east) / 2 - lon) / 360)
+        row, column = (np.round(span / self.resolution_deg, 7) for span in (north - lat, lon - west))
+        on = (np.abs(row - (self.rows - 1) / 2) <= self.rows / 2) & (
+            np.abs(column - (self.columns - 1) / 2) <= self.columns / 2
+        )
+        return np.where(on, row, np.nan), np.where(on, column, np.nan)

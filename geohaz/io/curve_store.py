@@ -1,0 +1,51 @@
+"""Hazard curves on disk: a GeoTIFF for each measure, with a band of annual rates for each level."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import rasterio
+from rasterio.errors import RasterioError
+from rasterio.transform import Affine
+from rasterio.windows import Window
+
+from geohaz.arrays import Floats
+from geohaz.grid import TILE_CELLS, Grid, Tile
+from geohaz.io.manifest import damaged
+
+
+@contextmanager
+def curve_writer(
+    path: Path, grid: Grid, levels_g: Sequence[float], tags: Mapping[str, object]
+) -> Iterator[Callable[[Tile, Floats], None]]:
+    """Yields a function that stores one tile's rates, indexed by row, column and level."""
+    layout = {"tiled": True, "blockxsize": TILE_CELLS, "blockysize": TILE_CELLS, "interleave": "pixel"}
+    packing = {"compress": "zstd", "zstd_level": 1, "predictor": 2, "bigtiff": "if_safer"}
+    place = (grid.columns, grid.rows, len(levels_g), "EPSG:4326", Affine(*grid.transform))
+    try:
+        with rasterio.open(path, "w", "GTiff", *place, "float32", np.nan, **layout, **packing) as dataset:
+            dataset.update_tags(**tags, UNITS="1/yr", LEVELS_G=" ".join(map(str, levels_g)))
+            dataset.descriptions = [f"annual rate of exceeding {level:g} g" for level in levels_g]
+            yield lambda tile, rates: dataset.write(
+                np.moveaxis(rates, -1, 0), window=Window.from_slices(*tile)
+            )
+        with rasterio.open(path) as dataset:  # GDAL does not report a write that fails as the file closes
+            dataset.read(window=Window.from_slices(*grid.tiles()[-1]))
+    except RasterioError as error:
+        raise OSError(
+            0, f"cannot be written ({error.__cause__ or error}). Is the disk full?", str(path)
+        ) from None
+
+
+@contextmanager
+def curve_reader(path: Path, grid: Grid, levels: int) -> Iterator[Callable[[Tile], Floats]]:
+    """Yields a function that reads the rates of some rows and columns, indexed by row, column and level."""
+    try:
+        with rasterio.open(path, driver="GTiff") as dataset:
+            placed = dataset.transform.almost_equals(Affine(*grid.transform), 1e-9)
+            if (dataset.count, *dataset.shape) != (levels, grid.rows, grid.columns) or not placed:
+                raise damaged(path, "it does not match the manifest")
+            yield lambda tile: np.moveaxis(dataset.read(window=Window.from_slices(*tile)), 0, -1)
+    except RasterioError as error:
+        raise damaged(path, str(error.__cause__ or error)) from None

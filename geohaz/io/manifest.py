@@ -1,0 +1,139 @@
+"""`manifest.json`: what a stored result holds, and how it was made."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from geohaz.errors import GeohazError
+from geohaz.grid import Grid
+from geohaz.imt import Imt
+from geohaz.io.staging import MANIFEST
+from geohaz.probability import Probability
+from geohaz.site.column import HalfSpace, Layer
+from geohaz.site.response import SiteResponse
+
+FORMAT_VERSION = 1
+THICKNESS_FILE = "sediment_m.tif"  # on the map's cells
+SOURCE_THICKNESS_FILE = "curves/sediment_m.tif"  # the model's own raster, for values between cells
+
+
+def map_file(condition: str, imt: Imt, probability: Probability) -> str:
+    return f"{condition}_{imt.slug}_{probability.slug}.tif"
+
+
+def amplification_file(imt: Imt) -> str:
+    return f"amplification_{imt.slug}.tif"
+
+
+def curves_file(imt: Imt, condition: str = "rock") -> str:
+    return f"curves/{condition}_{imt.slug}.tif"
+
+
+@dataclass(frozen=True)
+class Manifest:
+    geohaz_version: str
+    created: str
+    model_name: str
+    description: str
+    caveat: str
+    settings: Mapping[str, object]
+    input_hashes: Mapping[str, str]
+    grid: Grid
+    region: str | None
+    imts: tuple[Imt, ...]
+    probabilities: tuple[Probability, ...]
+    conditions: tuple[str, ...]
+    levels_g: tuple[float, ...]
+    response: SiteResponse | None
+    missing_m: float | None
+    cells: Mapping[str, Any]  # counts: computed, filled with missing_m, and off the curve in each map
+    files: Mapping[str, Mapping[str, Any]]
+
+    def write(self, path: Path) -> None:
+        site = self.response and {
+            "layers": [asdict(layer) for layer in self.response.layers],
+            "half_space": asdict(self.response.half_space),
+            "pga_mag": self.response.pga_mag,
+            "pga_distance_km": self.response.pga_distance_km,
+            "missing_m": self.missing_m,
+        }
+        content = {
+            "format_version": FORMAT_VERSION,
+            "geohaz_version": self.geohaz_version,
+            "created": self.created,
+            "model": {"name": self.model_name, "description": self.description, "caveat": self.caveat},
+            "grid": asdict(self.grid),
+            "region": self.region,
+            "imts": [str(imt) for imt in self.imts],
+            "probabilities": [asdict(probability) for probability in self.probabilities],
+            "conditions": self.conditions,
+            "units": "g",
+            "levels_g": self.levels_g,
+            "site": site,
+            "cells": self.cells,
+            "settings": self.settings,
+            "input_hashes": self.input_hashes,
+            "files": self.files,
+        }
+        path.write_text(
+            json.dumps(content, indent=1, ensure_ascii=False, default=str) + "\n", encoding="utf-8"
+        )
+
+    @classmethod
+    def read(cls, folder: Path) -> "Manifest":
+        path = folder / MANIFEST
+        if not path.is_file():
+            raise GeohazError(
+                f"{folder}: holds no result ({MANIFEST} is missing). Make one with `geohaz map -o`."
+            )
+        try:
+            content = json.loads(path.read_bytes())
+            if content["format_version"] != FORMAT_VERSION:
+                raise GeohazError(
+                    f"{path}: has format version {content['format_version']}, and this geohaz reads "
+                    f"{FORMAT_VERSION}. Upgrade geohaz."
+                )
+            return cls._from(content)
+        except (ValueError, KeyError, TypeError, AttributeError) as error:
+            raise damaged(path, f"no {error}" if isinstance(error, KeyError) else str(error)) from None
+
+    @classmethod
+    def _from(cls, content: Mapping[str, Any]) -> "Manifest":
+        model, site, grid = content["model"], content["site"], content["grid"]
+        response = site and SiteResponse(
+            tuple(Layer(**layer) for layer in site["layers"]),
+            HalfSpace(**site["half_space"]),
+            float(site["pga_mag"]),
+            float(site["pga_distance_km"]),
+        )
+        corner = (float(grid[key]) for key in ("west", "south", "resolution_deg"))
+        return cls(
+            geohaz_version=content["geohaz_version"],
+            created=content["created"],
+            model_name=model["name"],
+            description=model["description"],
+            caveat=model["caveat"],
+            settings=content["settings"],
+            input_hashes=content["input_hashes"],
+            grid=Grid(next(corner), next(corner), next(corner), int(grid["columns"]), int(grid["rows"])),
+            region=content["region"],
+            imts=tuple(map(Imt.parse, content["imts"])),
+            probabilities=tuple(
+                Probability.parse(one["poe"], one["years"]) for one in content["probabilities"]
+            ),
+            conditions=tuple(content["conditions"]),
+            levels_g=tuple(map(float, content["levels_g"])),
+            response=response,
+            missing_m=site and site["missing_m"],
+            cells=content["cells"],
+            files={
+                name: {"bytes": int(one["bytes"]), "sha256": one["sha256"]}
+                for name, one in content["files"].items()
+            },
+        )
+
+
+def damaged(path: Path, why: str) -> GeohazError:
+    return GeohazError(f"{path}: is damaged ({why}). Restore it, or run `geohaz map` again.")

@@ -1,0 +1,291 @@
+"""Reading a model: `model.toml` and the layers that it names."""
+
+import os
+import tomllib
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from geohaz.bundled import LAYERS_DIR
+from geohaz.errors import GeohazError
+from geohaz.gmm import registry
+from geohaz.gmm.base import Scenarios
+from geohaz.grid import checked_bounds
+from geohaz.imt import Imt
+from geohaz.io import model_schema as schema
+from geohaz.io.hashing import sha256_of
+from geohaz.io.local import files_of
+from geohaz.io.model_schema import FORMAT_VERSION, Problems, suggestion, validated
+from geohaz.io.rasters import read_thickness
+from geohaz.io.source_layers import LayerReader, read_values
+from geohaz.io.text import read_text
+from geohaz.model.ground_motion import GmmBranch, GmmClass, Limit, Truncation
+from geohaz.model.logic_tree import Branch, BranchPoint
+from geohaz.model.model import Model
+from geohaz.model.parameters import RULES, checked_weights
+from geohaz.model.sources import Source
+from geohaz.probability import Probability
+from geohaz.site.column import HalfSpace, Layer
+from geohaz.site.response import SiteResponse
+from geohaz.site.sediments import Sediments
+
+
+def load_model(model: str | os.PathLike[str]) -> Model:
+    """Read a bundled model by name, a model's folder, or its `model.toml`.
+
+    Raises `GeohazError` with every problem that was found.
+    """
+    reading = read_model(model)
+    if reading.problems:
+        raise GeohazError(*reading.problems)
+    return reading.model
+
+
+@dataclass(frozen=True)
+class Reading:
+    """As much of a model as could be understood, and what is wrong with the rest."""
+
+    model: Model
+    problems: tuple[str, ...]
+
+
+def bundled_names() -> list[str]:
+    return sorted(path.parent.name for path in LAYERS_DIR.glob("*/model.toml"))
+
+
+def find_model(model: str | os.PathLike[str]) -> Path:
+    """The `model.toml` that a name or path stands for. The user's own folder comes before a bundled name."""
+    path = Path(model)
+    if os.path.isfile(path / "model.toml"):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
+        return path / "model.toml"
+    if str(model) in bundled_names():
+        return LAYERS_DIR / str(model) / "model.toml"
+    if os.path.isfile(path):  # noqa: PTH113
+        return path
+    raise GeohazError(
+        f"{model}: is not a model. Give a model.toml, a folder that holds one, or a bundled model: "
+        f"{', '.join(bundled_names())}."
+    )
+
+
+def read_model(model: str | os.PathLike[str]) -> Reading:
+    """Read all that can be read of a model. Only a `model.toml` that is not TOML stops it."""
+    toml = find_model(model)
+    settings = _parsed(toml)
+    problems = Problems()
+    top, area, calculation = schema.Top(), schema.Map(), schema.Calculation()
+    with problems.at(str(toml)):
+        validated(schema.Top, settings)
+    with Problems().at():  # an unknown key was reported above, and need not hide the rest
+        top = validated(schema.Top, {key: settings[key] for key in settings.keys() & schema.Top.model_fields})
+    with problems.at(f"{toml}, [calculation]"):
+        calculation = validated(schema.Calculation, top.calculation)
+    levels_g: dict[Imt, tuple[float, ...]] = {}
+    imts: list[Imt] = []
+    probabilities: list[Probability] = []
+    place = f"{toml}, [map]"
+    with problems.at(place):
+        area = validated(schema.Map, top.map)
+        if area.bounds:
+            checked_bounds(area.bounds)
+    for text in area.imts:
+        with problems.at(place):
+            imts.append(Imt.parse(text))
+    for poe in area.poes:
+        with problems.at(place):
+            probabilities.append(Probability.parse(poe, area.years))
+    for text, levels in calculation.levels_g.items():
+        with problems.at(f"{toml}, [calculation], levels_g"):
+            levels_g |= dict.fromkeys(
+                imts if text == "all" else [Imt.parse(text)], tuple(sorted(set(levels)))
+            )
+
+    classes = _gmm_classes(top, calculation, imts, toml, problems)
+    tree = _tree(top, toml, problems)
+    sources, files = _sources(top, tree, toml, problems)
+    sediments = None
+    if top.site is not None:
+        with problems.at(f"{toml}, [site]"):
+            site = validated(schema.Site, top.site)
+            sediments = _sediments(site, toml)
+            files.append(toml.parent / site.thickness.file)
+    hashed = [toml, *(file for path in files for file in files_of(path))]
+    understood = Model(
+        name=top.name or toml.resolve().parent.name,
+        description=top.description,
+        caveat=top.caveat,
+        sources=tuple(sources),
+        tree=tuple(tree),
+        gmm_classes=classes,
+        sediments=sediments,
+        imts=tuple(dict.fromkeys(imts)),
+        probabilities=tuple(dict.fromkeys(probabilities)),
+        levels_g=levels_g,
+        bounds=area.bounds,
+        resolution_deg=area.resolution_deg,
+        settings=settings,
+        input_hashes={_name_in_model(file, toml): sha256_of(file) for file in hashed},
+    )
+    return Reading(understood, tuple(dict.fromkeys(problems.messages)))
+
+
+def _parsed(toml: Path) -> dict[str, Any]:
+    text = read_text(toml).replace("\u00a0", " ")  # pasted from a page or a word processor
+    try:
+        settings = tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        hint = "Correct that line."
+        if any(quote in text for quote in "“”‘’"):
+            hint = 'Correct that line, and use straight quotes (") instead of typeset ones.'
+        elif "\\" in text:
+            hint = "Correct that line, and write paths with / instead of \\."
+        raise GeohazError(f"{toml}: is not valid TOML: {error}. {hint}") from None
+    version = settings.get("format_version", FORMAT_VERSION)
+    if version != FORMAT_VERSION:
+        raise GeohazError(
+            f"{toml}: format_version is {version!r}, and this geohaz reads {FORMAT_VERSION}. "
+            "If a later geohaz wrote it, upgrade."
+        )
+    return settings
+
+
+def _name_in_model(file: Path, toml: Path) -> str:
+    try:
+        return Path(os.path.relpath(file, toml.parent)).as_posix()
+    except ValueError:  # on another Windows drive
+        return file.as_posix()
+
+
+def _gmm_classes(
+    top: schema.Top, calculation: schema.Calculation, imts: Sequence[Imt], toml: Path, problems: Problems
+) -> dict[str, GmmClass]:
+    if not top.ground_motion:
+        problems.messages.append(
+            f"{toml}: names no ground-motion model. Add a table such as [ground_motion.crustal] with "
+            'models = [{ name = "campbell2003" }].'
+        )
+    limits = tuple(Limit(limit.periods_s, limit.median_g, limit.ceiling_g) for limit in calculation.limits)
+    truncation = Truncation(calculation.truncation_sigma, calculation.truncation_tails, limits)
+    classes = {}
+    for name, raw in top.ground_motion.items():
+        place = f"{toml}, [ground_motion.{name}]"
+        with problems.at(place):
+            table = validated(schema.GroundMotion, raw)
+            weights = _weights(
+                [entry.weight for entry in table.models], "the models' weights", place, problems
+            )
+            branches = []
+            for entry, weight in zip(table.models, weights, strict=True):
+                with problems.at(place):
+                    branches.append(_gmm_branch(entry, weight, imts))
+            distance_km = table.max_distance_km or calculation.max_distance_km
+            classes[name] = GmmClass(name, tuple(branches), truncation, distance_km)
+    return classes
+
+
+def _gmm_branch(entry: schema.Gmm, weight: float, imts: Sequence[Imt]) -> GmmBranch:
+    model = registry.create(entry.name, **(entry.model_extra or {}))
+    for imt in imts:  # a measure that it does not cover is a problem of the model file
+        model.predict(imt, Scenarios(*np.array([[6.0], [20.0], [20.0], [0.0]])))
+    options = entry.model_dump(exclude={"name", "weight"}, exclude_none=True)
+    label = entry.name + "".join(f" {key}={value}" for key, value in options.items())
+    return GmmBranch(label, model, weight, entry.sigma_ln)
+
+
+def _weights(stated: Sequence[float], what: str, place: str, problems: Problems) -> Sequence[float]:
+    with problems.at(place):
+        return checked_weights(tuple(stated), what)
+    return stated
+
+
+def _tree(top: schema.Top, toml: Path, problems: Problems) -> list[BranchPoint]:
+    tree = []
+    for number, raw in enumerate(top.logic_tree, 1):
+        with problems.at(f"{toml}, [[logic_tree]] {number}"):
+            table = validated(schema.BranchPoint, raw)
+            place = f"{toml}, branch point '{table.name}'"
+            weights = _weights([branch.weight for branch in table.branches], "its weights", place, problems)
+            branches = []
+            for i, (branch, weight) in enumerate(zip(table.branches, weights, strict=True), 1):
+                values, _ = read_values(branch.set, problems, place)
+                for name in [*branch.add, *branch.scale]:
+                    if name not in RULES or not RULES[name].numeric:
+                        raise GeohazError(f"{name} is not a number of a source. {suggestion(name, RULES)}")
+                layers = tuple(dict.fromkeys(branch.layers))
+                branches.append(
+                    Branch(branch.name or str(i), weight, layers, values, branch.add, branch.scale)
+                )
+            tree.append(BranchPoint(table.name, tuple(branches), tuple(table.applies_to)))
+            with problems.at(place):
+                _check_point(table, top.sources)
+    for name, count in Counter(point.name for point in tree).items():
+        if count > 1:
+            problems.messages.append(
+                f"{toml}: {count} branch points are named '{name}'. Give each its own name."
+            )
+    return tree
+
+
+def _check_point(point: schema.BranchPoint, layers: Mapping[str, object]) -> None:
+    chosen = [layer for branch in point.branches for layer in branch.layers]
+    changed = [target.partition("/")[0] for target in point.applies_to]
+    if unknown := [layer for layer in dict.fromkeys(chosen + changed) if layer not in layers]:
+        raise GeohazError(
+            *(f"there is no [sources.{layer}]. {suggestion(layer, layers)}" for layer in unknown)
+        )
+    changes = any(branch.set or branch.add or branch.scale for branch in point.branches)
+    if changes and not changed:
+        raise GeohazError(
+            "its branches change values, but applies_to is missing. List the layers that they change."
+        )
+    if not changes and not chosen:
+        raise GeohazError("its branches do nothing. Give them layers, or set, add or scale.")
+
+
+def _sources(
+    top: schema.Top, tree: Sequence[BranchPoint], toml: Path, problems: Problems
+) -> tuple[list[Source], list[Path]]:
+    if not top.sources:
+        problems.messages.append(
+            f"{toml}: names no sources. Add a [sources.NAME] table with a file and a type."
+        )
+    sources: list[Source] = []
+    files = []
+    for name, raw in top.sources.items():
+        table = None
+        with problems.at(f"{toml}, [sources.{name}]"):
+            table = validated(schema.SourceLayer, raw)
+        if table:
+            before = len(problems.messages)
+            with problems.at():
+                reader = LayerReader(name, table, toml, problems)
+                layer = reader.sources(tree, list(top.ground_motion) or ["(none)"])
+                sources += layer
+                files.append(reader.path)
+                if len(problems.messages) == before:
+                    _check_targets(tree, name, [source.name for source in layer], toml)
+    return sources, files
+
+
+def _check_targets(tree: Sequence[BranchPoint], layer: str, names: Sequence[str], toml: Path) -> None:
+    for point in tree:
+        for target in point.applies_to:
+            owner, slash, name = target.partition("/")
+            if slash and owner == layer and name not in names:
+                raise GeohazError(
+                    f"{toml}, branch point '{point.name}': layer {layer} has no feature named '{name}'. "
+                    f"{suggestion(name, names)}"
+                )
+
+
+def _sediments(site: schema.Site, toml: Path) -> Sediments:
+    layers = tuple(Layer(one.vs_m_s, one.density_kg_m3, one.q, one.thickness_m) for one in site.layers)
+    half_space = HalfSpace(site.half_space.vs_m_s, site.half_space.density_kg_m3)
+    response = SiteResponse(layers, half_space, site.pga_mag, site.pga_distance_km)
+    source = site.thickness
+    raster = read_thickness(toml.parent / source.file, unit=source.unit, band=source.band, crs=source.crs)
+    return Sediments(response, raster, source.file, source.missing_m)

@@ -1,0 +1,186 @@
+"""The tables of `model.toml`, and plain messages for what is wrong in them."""
+
+import difflib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Annotated, Any, Literal, TypeVar, get_args
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from geohaz.errors import GeohazError
+
+FORMAT_VERSION = 1
+
+_T = TypeVar("_T", bound="Table")
+_LISTED = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
+
+Positive = Annotated[float, Field(gt=0)]
+Weight = Annotated[float, Field(ge=0, le=1)]
+Names = Annotated[list[str], _LISTED]
+Levels = Annotated[list[Annotated[float, Field(ge=1e-8, le=1000)]], Field(min_length=1, max_length=500)]
+MaxDistance = Annotated[float, Field(ge=1, le=3000)]
+Tables = dict[str, Any]
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, defer_build=True)
+
+
+class Top(Table):
+    format_version: int = FORMAT_VERSION
+    name: str = ""
+    description: str = ""
+    caveat: str = ""
+    map: Tables = {}
+    calculation: Tables = {}
+    ground_motion: Tables = {}
+    sources: Tables = {}
+    logic_tree: list[Any] = []
+    site: Tables | None = None
+
+
+class Map(Table):
+    bounds: tuple[float, float, float, float] | None = None
+    resolution_deg: Positive = 0.025
+    imts: Annotated[Names, Field(min_length=1)] = ["PGA", "SA(0.2)", "SA(1.0)"]
+    poes: Annotated[list[str | float], _LISTED, Field(min_length=1)] = [0.02, 0.1]
+    years: Positive = 50.0
+
+
+class Limit(Table):
+    periods_s: tuple[float, float]
+    median_g: Positive = float("inf")
+    ceiling_g: Positive = float("inf")
+
+
+class Calculation(Table):
+    max_distance_km: MaxDistance = 500.0
+    truncation_sigma: Annotated[float, Field(ge=0)] = float("inf")
+    truncation_tails: Literal["upper", "both"] = "upper"
+    limits: list[Limit] = []
+    levels_g: Annotated[
+        dict[str, Levels], BeforeValidator(lambda value: value if isinstance(value, dict) else {"all": value})
+    ] = {}
+
+
+class Gmm(Table):
+    model_config = ConfigDict(extra="allow")  # the model's own options
+    name: str
+    weight: Weight = 1.0
+    sigma_ln: Annotated[float, Field(ge=0, le=3)] | None = None
+
+
+class GroundMotion(Table):
+    models: Annotated[list[Gmm], Field(min_length=1)]
+    max_distance_km: MaxDistance | None = None
+
+
+class SourceLayer(Table):
+    model_config = ConfigDict(extra="allow")  # source parameters, as defaults for the features
+    file: str
+    type: Literal["area", "point", "fault", "raster"]
+    layer: str | None = None
+    crs: str | None = None
+    fields: dict[str, str] = {}
+    band: int = 1
+    cell_value: Literal["rate_per_yr", "rate_per_yr_km2", "a_value"] | None = None
+    cell_shape: Literal["area", "point"] = "area"
+
+
+class Branch(Table):
+    name: str = ""
+    weight: Weight
+    layers: Names = []
+    set: Tables = {}
+    add: dict[str, float] = {}
+    scale: dict[str, float] = {}
+
+
+class BranchPoint(Table):
+    name: str
+    applies_to: Names = []
+    branches: Annotated[list[Branch], Field(min_length=1)]
+
+
+class HalfSpace(Table):
+    vs_m_s: Annotated[float, Field(ge=30, le=6000)]
+    density_kg_m3: Annotated[float, Field(ge=800, le=4000)]
+
+
+class SiteLayer(HalfSpace):
+    name: str = ""
+    q: Annotated[float, Field(ge=1)]
+    thickness_m: Positive | None = None
+
+
+class Thickness(Table):
+    file: str
+    unit: str | None = None
+    band: int = 1
+    crs: str | None = None
+    missing_m: Annotated[float, Field(ge=0)] | None = None
+
+
+class Site(Table):
+    thickness: Thickness
+    layers: Annotated[list[SiteLayer], Field(min_length=1)]
+    half_space: HalfSpace
+    pga_mag: Annotated[float, Field(ge=4, le=9)] = 7.3
+    pga_distance_km: Annotated[float, Field(ge=1, le=1000)] = 30.0
+
+
+class Problems:
+    """Collects the problems of many steps, so that the user hears of all of them at once."""
+
+    def __init__(self) -> None:
+        self.messages: list[str] = []
+
+    @contextmanager
+    def at(self, place: str = "") -> Iterator[None]:
+        """Run a step; if it fails, note its problems as being at this place and carry on."""
+        try:
+            yield
+        except GeohazError as error:
+            self.messages += [f"{place}: {problem}" if place else problem for problem in error.problems]
+
+    def raise_any(self) -> None:
+        if self.messages:
+            raise GeohazError(*dict.fromkeys(self.messages))
+
+
+def validated(schema: type[_T], table: object) -> _T:
+    """The table as its schema, or all of its problems."""
+    try:
+        return schema.model_validate(table)
+    except ValidationError as error:
+        raise GeohazError(
+            *dict.fromkeys(_message(schema, dict(detail)) for detail in error.errors())
+        ) from None
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The cure for an unknown name."""
+    names = list(known)
+    close = [name for name in names if name.startswith(f"{word.lower()}_")]
+    close = close or difflib.get_close_matches(word.lower(), names, 1)
+    if close:
+        return f"Did you mean {close[0]}?"
+    return (
+        f"The choices are {', '.join(names)}." if 0 < len(names) <= 25 else "Remove it, or correct its name."
+    )
+
+
+def _message(schema: type[Table], detail: dict[str, Any]) -> str:
+    *parents, last = detail["loc"] or ("the table",)
+    key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in (*parents, last))[1:]
+    if detail["type"] == "missing":
+        return f"{key} is missing. Add it."
+    if detail["type"] == "extra_forbidden":
+        for part in parents:
+            if isinstance(part, str):
+                annotation: Any = schema.model_fields[part].annotation
+                schema = next(iter(get_args(annotation)), annotation)
+        return f"{key} is not a setting. {suggestion(str(last), schema.model_fields)}"
+    if detail["type"] in ("model_type", "dict_type"):
+        return f"{key} is {detail['input']!r}, but should be a table of settings."
+    return f"{key} is {detail['input']!r}. {detail['msg'].replace('Input should', 'It should')}."

@@ -1,0 +1,85 @@
+"""A model in words: what `geohaz check` prints."""
+
+import math
+from collections.abc import Iterator
+from itertools import groupby
+
+from geohaz.model.epicentres import Zone
+from geohaz.model.faults import Fault
+from geohaz.model.model import Model
+from geohaz.model.parameters import show
+from geohaz.model.scaling import POINT
+from geohaz.model.sources import Source
+
+_MOST_SOURCES = 40  # listed for one layer
+
+
+def summary_lines(model: Model) -> Iterator[str]:
+    yield from filter(None, (model.name, model.description, model.caveat))
+    for layer, group in groupby(model.sources, lambda source: source.layer):
+        sources = list(group)
+        yield f"\nLayer {layer}: {len(sources):,} source(s)"
+        yield from (f"  {source.name}: {describe_source(source)}" for source in sources[:_MOST_SOURCES])
+        if len(sources) > _MOST_SOURCES:
+            yield f"  ... and {len(sources) - _MOST_SOURCES:,} more"
+    for point in model.tree:
+        yield f"\nBranch point {point.name}" + (
+            f", for {', '.join(point.applies_to)}" if point.applies_to else ""
+        )
+        for branch in point.branches:
+            signs = (("=", branch.set), ("+", branch.add), ("x", branch.scale))
+            changes = [
+                f"{name} {sign} {show(value)}" for sign, table in signs for name, value in table.items()
+            ]
+            yield f"  {branch.weight:.4f}  {branch.name}: {', '.join([*branch.layers, *changes]) or 'nothing more'}"
+    for name, gmm_class in model.gmm_classes.items():
+        cut = gmm_class.truncation
+        tails = "upper tail" if cut.tails == "upper" else "both tails"
+        scatter = "sigma not truncated" if math.isinf(cut.sigmas) else f"{tails} cut at {cut.sigmas:g} sigma"
+        limits = f", {len(cut.limits)} limit(s) on the motion" if cut.limits else ""
+        yield f"\nGround motion {name}: to {gmm_class.max_distance_km:g} km, {scatter}{limits}"
+        yield from (f"  {branch.weight:.4f}  {branch.label}" for branch in gmm_class.branches)
+    if model.sediments:
+        yield "\nSite: from the surface down"
+        for part in model.sediments.response.layers:
+            thickness = (
+                f"{part.thickness_m:g} m" if part.thickness_m else f"thickness from {model.sediments.label}"
+            )
+            yield f"  {part.vs_m_s:g} m/s, {part.density_kg_m3:g} kg/m3, Q {part.q:g}, {thickness}"
+        base = model.sediments.response.half_space
+        yield f"  {base.vs_m_s:g} m/s, {base.density_kg_m3:g} kg/m3, half-space"
+    extent = f"bounds {show(model.bounds)}" if model.bounds else "no bounds"
+    yield f"\nMap: {extent}, at {model.resolution_deg:g} degrees, on {' and '.join(model.conditions)}"
+    yield f"  {', '.join(map(str, model.imts))}"
+    yield f"  {', '.join(map(str, model.probabilities))}"
+
+
+def describe_source(source: Source) -> str:
+    """Geometry (on its likeliest branch), magnitudes, mean rate and weight."""
+    weight = sum(variant.path.weight for variant in source.variants)
+    likeliest = max(source.variants, key=lambda variant: variant.path.weight)
+    shape = likeliest.geometry
+    if isinstance(shape, Fault):
+        dip = (
+            "vertical"
+            if shape.dip_deg == 90
+            else f"dipping {shape.dip_deg:g} towards {shape.dip_azimuth_deg:.0f} degrees"
+        )
+        place = f"fault of {shape.length_km:.1f} km, {dip}, {shape.top_km:g} to {shape.bottom_km:g} km deep"
+    else:
+        where = (
+            f"zone of {shape.place.area_km2:,.0f} km2"
+            if isinstance(shape.place, Zone)
+            else f"{len(shape.place.lon):,} point(s) or cell(s)"
+        )
+        size = "point" if shape.style.planes[0].scaling == POINT else "finite"
+        place = f"{where}, {size} ruptures {show(shape.style.depths_km)} km deep"
+    mags = [mag for variant in source.variants for mag in variant.recurrence.mags]
+    if not mags or not weight:
+        return f"{place}; no earthquakes"
+    rate = sum(variant.path.weight * variant.rate_per_yr for variant in source.variants) / weight
+    span = f"{min(mags):.2f}" + (f" to {max(mags):.2f}" if max(mags) > min(mags) else "")
+    return (
+        f"{place}; {likeliest.values['recurrence']}, Mw {span}, {rate:.3g} a year; "
+        f"weight {weight:.3g}; {likeliest.gmm_class} models"
+    )
