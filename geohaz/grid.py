@@ -15,6 +15,7 @@ Tile: TypeAlias = tuple[slice, slice]  # rows, columns
 
 TILE_CELLS = 64  # a tile's side
 MAX_CELLS = 50_000_000
+_MAX_CELLS_AT_ONCE = 10_000_000  # of a raster that is computed whole, not in tiles
 
 
 def checked_bounds(bounds: Sequence[float]) -> Bounds:
@@ -46,8 +47,7 @@ class Grid:
     def covering(cls, bounds: Sequence[float], resolution_deg: float, snap: bool = False) -> "Grid":
         """Centres from the south-west corner until the bounds are covered; with `snap`, on round coordinates."""
         west, south, east, north = checked_bounds(bounds)
-        if not 1e-9 < resolution_deg <= 10:
-            raise GeohazError(f"A resolution of {resolution_deg:g}° is not possible. The usual one is 0.025.")
+        _check_resolution(resolution_deg)
         if snap:
             west, south = (
                 round(math.floor(x / resolution_deg + 1e-6) * resolution_deg, 10) for x in (west, south)
@@ -55,12 +55,37 @@ class Grid:
             south += resolution_deg * (south < -90)
         columns, rows = (math.ceil(span / resolution_deg - 1e-6) + 1 for span in (east - west, north - south))
         rows -= south + (rows - 1) * resolution_deg > 90 + 1e-9
-        if columns * rows > MAX_CELLS:
-            raise GeohazError(
-                f"A resolution of {resolution_deg:g}° makes {columns:,} by {rows:,} = {columns * rows:,} cells; the "
-                f"limit is {MAX_CELLS:,}. Give a coarser --resolution (the usual one is 0.025) or smaller --bounds."
-            )
+        _check_size(columns, rows, resolution_deg, MAX_CELLS)
         return cls(west, south, resolution_deg, columns, rows)
+
+    @classmethod
+    def over_area(cls, bounds: Sequence[float], resolution_deg: float) -> "Grid":
+        """The fewest cells, centred on multiples of the resolution, whose areas cover the bounds."""
+        west, south, east, north = checked_bounds(bounds)
+        _check_resolution(resolution_deg)
+        left, bottom = (math.floor(x / resolution_deg + 0.5 + 1e-6) for x in (west, south))
+        right, top = (math.ceil(x / resolution_deg - 0.5 - 1e-6) for x in (east, north))
+        pole = math.floor(90 / resolution_deg + 1e-6)
+        bottom, top = max(bottom, -pole), min(top, pole)
+        if west == east or south == north or left > right or bottom > top:
+            raise GeohazError(
+                f"The bounds {west:g} {south:g} {east:g} {north:g} enclose nothing. "
+                "Give west, south, east and north, in degrees."
+            )
+        columns, rows = right - left + 1, top - bottom + 1
+        _check_size(columns, rows, resolution_deg, _MAX_CELLS_AT_ONCE)
+        west, south = (round(index * resolution_deg, 10) for index in (left, bottom))
+        return cls(west, south, resolution_deg, columns, rows)
+
+    @property
+    def lon(self) -> Floats:
+        """The longitude of each column's centre."""
+        return self.west + np.arange(self.columns, dtype=float) * self.resolution_deg
+
+    @property
+    def lat(self) -> Floats:
+        """The latitude of each row's centre."""
+        return self.south + np.arange(self.rows, dtype=float)[::-1] * self.resolution_deg
 
     @property
     def bounds(self) -> Bounds:
@@ -92,12 +117,10 @@ class Grid:
             for column in range(0, self.columns, TILE_CELLS)
         ]
 
-    def centres(self, tile: Tile) -> tuple[Floats, Floats]:
-        """Longitude and latitude of a tile's cells, each by row and column."""
-        rows, columns = np.mgrid[tile]
-        return self.west + columns * self.resolution_deg, self.south + (
-            self.rows - 1 - rows
-        ) * self.resolution_deg
+    def centres(self, tile: Tile = np.s_[:, :]) -> tuple[Floats, Floats]:
+        """Longitude and latitude of a tile's cells, or of all, each by row and column."""
+        lon, lat = np.meshgrid(self.lon[tile[1]], self.lat[tile[0]])
+        return lon, lat
 
     def position(self, lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
         """Fractional row and column, whole at a cell's centre; NaN off the map."""
@@ -108,3 +131,16 @@ class Grid:
             np.abs(column - (self.columns - 1) / 2) <= self.columns / 2
         )
         return np.where(on, row, np.nan), np.where(on, column, np.nan)
+
+
+def _check_resolution(resolution_deg: float) -> None:
+    if not 1e-9 < resolution_deg <= 10:
+        raise GeohazError(f"A resolution of {resolution_deg:g}° is not possible. The usual one is 0.025.")
+
+
+def _check_size(columns: int, rows: int, resolution_deg: float, limit: int) -> None:
+    if columns * rows > limit:
+        raise GeohazError(
+            f"A resolution of {resolution_deg:g}° makes {columns:,} by {rows:,} = {columns * rows:,} cells; the "
+            f"limit is {limit:,}. Give a coarser --resolution (the usual one is 0.025) or smaller --bounds."
+        )

@@ -43,30 +43,28 @@ def smooth(
     import shapely
     from rasterio.transform import Affine
 
+    from geohaz.grid import Grid, checked_bounds
     from geohaz.io.catalogs import read_catalog
     from geohaz.io.rasters import Raster, write_raster
-    from geohaz.io.wells import read_outline
-    from geohaz.seismicity.lattice import Lattice
-    from geohaz.seismicity.smoothing import smoothed_rates
+    from geohaz.io.regions import read_outline
+    from geohaz.seismicity.smoothing import share_inside, smoothed_rates
 
     if output.suffix.lower() not in (".tif", ".tiff"):
         raise GeohazError(f"{output}: the output is a GeoTIFF. End its name with .tif.")
     if region and not bounds:
         outline = read_outline(region, "polygon")
-        lattice = Lattice.covering(outline.bounds, resolution)
     elif bounds and not region:
-        lattice = Lattice.covering(bounds, resolution)
-        west, south, east, north = bounds
-        outline = shapely.box(west, south, east + 360 * (east < west), north)
+        outline = shapely.box(*checked_bounds(bounds))
     else:
         raise GeohazError("Give the area as either --region FILE or --bounds W S E N.")
+    grid = Grid.over_area(outline.bounds, resolution)
     models = [_parse_model(text) for text in model]
     events = read_catalog(file, crs)
     end_year = int(events.year.max()) if end_year is None else end_year
-    share = lattice.share_inside(outline)
+    share = share_inside(grid, outline)
     rates = smoothed_rates(
         events,
-        lattice,
+        grid,
         models,
         b_value=b_value,
         end_year=end_year,
@@ -77,7 +75,7 @@ def smooth(
     meaning = f"earthquakes a year of magnitude {min_mag:g} or more"
     write_raster(
         output,
-        Raster(np.where(share > 0, rates, np.nan), Affine(*lattice.transform)),
+        Raster(np.where(share > 0, rates, np.nan), Affine(*grid.transform)),
         unit="1/yr",
         description=f"Cumulative: {meaning} in the cell, on the catalog's magnitude scale",
         tags={

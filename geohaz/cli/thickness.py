@@ -31,9 +31,10 @@ def thickness(
     import numpy as np
     from rasterio.transform import Affine
 
+    from geohaz.grid import Grid
     from geohaz.io.rasters import Raster, write_raster
-    from geohaz.io.wells import read_outline, read_wells
-    from geohaz.seismicity.lattice import Lattice
+    from geohaz.io.regions import read_outline
+    from geohaz.io.wells import read_wells
     from geohaz.site.thickness import ThicknessSurface
 
     if output.suffix.lower() not in (".tif", ".tiff"):
@@ -44,8 +45,8 @@ def thickness(
     surface = ThicknessSurface(
         wells, zero_line and read_outline(zero_line, "line"), basin and read_outline(basin, "polygon")
     )
-    lattice = Lattice.covering(bounds or wells.bounds, resolution)
-    lon, lat = lattice.centres()
+    grid = Grid.over_area(bounds or wells.bounds, resolution)
+    lon, lat = grid.centres()
     values_m, distance_km = surface.thickness_m(lon, lat), surface.beyond_data_km(lon, lat)
     if not values_m.any():
         warn("The thickness is 0 in every cell. Check that the wells, the basin and the bounds overlap.")
@@ -63,7 +64,7 @@ def thickness(
     )
     write_raster(
         output,
-        Raster(values_m, Affine(*lattice.transform)),
+        Raster(values_m, Affine(*grid.transform)),
         unit="m",
         description="Sediment thickness",
         tags={"UNITS": "m", "METHOD": "thin-plate spline", "WELLS": file.name, "LEAVE_ONE_OUT": errors},

@@ -1,7 +1,9 @@
-"""The outline that a map is cut to."""
+"""The outlines that bound a map or a computed raster."""
 
 import os
 from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
 
 import numpy as np
 import shapely
@@ -30,18 +32,33 @@ class Region:
 
 def read_region(region: str | os.PathLike[str]) -> Region:
     """All the polygons of a layer, as one outline."""
-    path = os.fspath(region)
-    parts = shapely.get_parts([feature.geometry for feature in read_features(path) if feature.geometry])
-    polygons = [part for part in parts if part.geom_type == "Polygon"]
-    if not polygons:
-        raise GeohazError(f"{path}: has no polygons. Give a layer with the outline of the area to map.")
-    return Region(os.path.basename(path), joined(polygons))  # noqa: PTH119
+    return Region(Path(region).name, read_outline(Path(region), "polygon"))
 
 
-def joined(polygons: list[shapely.Polygon]) -> shapely.Geometry:
-    """One outline, with parts that were cut at the antimeridian brought together."""
-    first = polygons[0].centroid.x
-    turns = [round((first - polygon.centroid.x) / 360) for polygon in polygons]
+def read_outline(path: Path, kind: Literal["polygon", "line"]) -> shapely.Geometry:
+    """All of a layer's polygons, or lines, as one shape in degrees. A polygon's edge serves as a line."""
+    wanted = ("Polygon",) if kind == "polygon" else ("Polygon", "LineString")
+    shapes, problems = [], []
+    for feature in read_features(path):
+        parts = shapely.get_parts(shapely.get_parts(feature.geometry))  # a collection may hold multi-parts
+        shapes += (kept := [part for part in parts if part.geom_type in wanted])
+        if len(parts) and not kept:
+            problems.append(
+                f"{path}, {feature.label}: is a {feature.geometry.geom_type}. Give a layer of {kind}s only."
+            )
+    if not shapes:
+        raise GeohazError(f"{path}: has no {kind}s. Give a layer with the outline, drawn as {kind}s.")
+    if problems:
+        raise GeohazError(*problems[:20])
+    whole = _joined(shapes)
+    if kind == "polygon":
+        return whole
+    return shapely.union_all([part.boundary if part.area else part for part in shapely.get_parts(whole)])
+
+
+def _joined(shapes: list[shapely.Geometry]) -> shapely.Geometry:
+    """One shape, with parts that were cut at the antimeridian brought together."""
+    turns = [round((shapes[0].centroid.x - shape.centroid.x) / 360) for shape in shapes]
     return shapely.union_all(
-        [shapely.transform(p, np.array([360.0 * n, 0]).__add__) for p, n in zip(polygons, turns, strict=True)]
+        [shapely.transform(p, np.array([360.0 * n, 0]).__add__) for p, n in zip(shapes, turns, strict=True)]
     )

@@ -1,20 +1,17 @@
-"""Depths to basement at wells, and the outlines that bound a computed raster."""
+"""Depths to basement at wells."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Literal
 
 import numpy as np
-import shapely
 
 from geohaz.arrays import Bools
 from geohaz.errors import GeohazError, warn
 from geohaz.io.sites import read_points
 from geohaz.io.tables import Table, heading_key, raise_problems
 from geohaz.io.text import plain
-from geohaz.io.vectors import read_features
 from geohaz.site.thickness import Wells
 
 _WORDS = ("thickness", "sediment", "sediment_thickness", "depth_to_basement", "basement_depth", "depth")
@@ -98,26 +95,3 @@ def _excluded(table: Table, exclude: Sequence[tuple[str, str]]) -> Bools:
             )
         excluded |= matches
     return excluded
-
-
-def read_outline(path: str | Path, kind: Literal["polygon", "line"]) -> Any:
-    """All of a layer's polygons, or lines, as one shape in degrees. A polygon's edge serves as a line."""
-    shapes, problems = [], []
-    for feature in read_features(path):
-        shape = feature.geometry
-        if shape is None or shapely.get_dimensions(shape) < (2 if kind == "polygon" else 1):
-            found = "has no geometry" if shape is None else f"is a {shape.geom_type}"
-            problems.append(f"{path}, {feature.label}: {found}. Give a layer of {kind}s.")
-        elif not shape.is_valid:
-            problems.append(
-                f"{path}, {feature.label}: is not valid ({shapely.is_valid_reason(shape)}). "
-                "Repair it, as with Fix Geometries in QGIS."
-            )
-        else:
-            shapes.append(shape)
-    if problems or not shapes:
-        raise GeohazError(*problems[:20] or [f"{path}: has no features. Give a layer of {kind}s."])
-    whole = shapely.union_all(shapes)
-    if kind == "polygon":
-        return whole
-    return shapely.union_all([part.boundary if part.area else part for part in shapely.get_parts(whole)])

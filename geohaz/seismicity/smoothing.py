@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 
 from geohaz.arrays import Floats, Ints
 from geohaz.errors import GeohazError, warn
+from geohaz.grid import Grid
 from geohaz.seismicity.catalog import Catalog
-from geohaz.seismicity.lattice import Lattice
 from geohaz.sphere import EARTH_RADIUS_KM
 
 _REACH = 3.0  # smoothing distances, beyond which the kernel holds 0.01% of an earthquake
@@ -30,7 +31,7 @@ class SmoothingModel:
 
 def smoothed_rates(
     catalog: Catalog,
-    lattice: Lattice,
+    grid: Grid,
     models: Sequence[SmoothingModel],
     *,
     b_value: float,
@@ -45,13 +46,13 @@ def smoothed_rates(
     it by `background_weight`; no cell is lowered.
     """
     _check(models, b_value, end_year, background_weight)
-    share = np.ones((len(lattice.lat), len(lattice.lon))) if share is None else share
+    share = np.ones((grid.rows, grid.columns)) if share is None else share
     min_mag = min(model.min_mag for model in models)
     total_weight = sum(model.weight for model in models)
     rates = np.zeros(share.shape)
     for model in models:
         counted = catalog.complete(model.min_mag, model.start_year, end_year)
-        counts = spread(counted.lon, counted.lat, lattice, model.distance_km) * share
+        counts = spread(counted.lon, counted.lat, grid, model.distance_km) * share
         _warn_of_short_catalog(catalog, model, end_year, found=bool(counts.any()))
         per_event = 10 ** (b_value * (model.min_mag - min_mag)) / (end_year + 1 - model.start_year)
         rates += model.weight / total_weight * per_event * counts
@@ -60,36 +61,37 @@ def smoothed_rates(
             "No earthquake that the models count lies in or near the area. Check the area, the signs of "
             "the longitudes, and the models' magnitudes and years."
         )
-    area = share * np.cos(np.radians(lattice.lat))[:, None]
+    area = share * np.cos(np.radians(grid.lat))[:, None]
     uniform = area * rates.sum() / area.sum()
     floored: Floats = rates + background_weight * np.maximum(uniform - rates, 0)
     return floored
 
 
-def spread(lon: Floats, lat: Floats, lattice: Lattice, distance_km: float) -> Floats:
+def spread(lon: Floats, lat: Floats, grid: Grid, distance_km: float) -> Floats:
     """Share each epicentre among the cells around it, in proportion to area × exp(-(d / distance_km)²).
 
-    Each sums to one over an endless lattice, so what falls off this one is lost, and an earthquake
+    Each sums to one over an endless grid, so what falls off this one is lost, and an earthquake
     outside it still counts.
     """
-    step = lattice.step_deg
-    counts = np.zeros((len(lattice.lat), len(lattice.lon)))
+    step = grid.resolution_deg
+    counts = np.zeros((grid.rows, grid.columns))
     reach_deg = math.degrees(_REACH * distance_km / EARTH_RADIUS_KM) + step
     around = round(360 / step)
-    middle = lattice.lon.mean()
-    near = (lat > lattice.lat[-1] - reach_deg) & (lat < lattice.lat[0] + reach_deg)
+    west, south, _, north = grid.bounds
+    middle = grid.lon.mean()
+    near = (lat > south - reach_deg) & (lat < north + reach_deg)
     for x, y in zip((lon[near] - middle + 180) % 360 - 180 + middle, lat[near], strict=True):
         wide_deg = 180.0
         if abs(y) + reach_deg < 90:
             wide_deg = math.degrees(math.asin(math.sin(math.radians(reach_deg)) / math.cos(math.radians(y))))
-        columns = _window((x - lattice.lon[0]) / step, wide_deg / step)[:around]
+        columns = _window((x - west) / step, wide_deg / step)[:around]
         on_columns = columns % around < counts.shape[1]
         if not on_columns.any():
             continue
-        rows = _window((lattice.lat[0] - y) / step, reach_deg / step)
-        rows = rows[np.abs(lattice.lat[0] - rows * step) <= 90]
-        phi = np.radians(lattice.lat[0] - rows * step)[:, None]
-        across = np.sin(np.radians(lattice.lon[0] + columns * step - x) / 2) ** 2
+        rows = _window((north - y) / step, reach_deg / step)
+        rows = rows[np.abs(north - rows * step) <= 90]
+        phi = np.radians(north - rows * step)[:, None]
+        across = np.sin(np.radians(west + columns * step - x) / 2) ** 2
         haversine = (
             np.sin((phi - math.radians(y)) / 2) ** 2 + np.cos(phi) * math.cos(math.radians(y)) * across
         )
@@ -101,6 +103,19 @@ def spread(lon: Floats, lat: Floats, lattice: Lattice, distance_km: float) -> Fl
             kernel[np.ix_(on_rows, on_columns)] / kernel.sum()
         )
     return counts
+
+
+def share_inside(grid: Grid, region: shapely.Geometry) -> Floats:
+    """The share of each cell's area that lies inside a polygon."""
+    lon, half = grid.lon, grid.resolution_deg / 2
+    shapely.prepare(region)
+    share = np.zeros((grid.rows, grid.columns))
+    for row, lat in zip(share, grid.lat, strict=True):
+        cells = shapely.box(lon - half, lat - half, lon + half, lat + half)
+        row[:] = shapely.contains(region, cells)
+        cut = shapely.intersects(region, cells) & (row == 0)
+        row[cut] = shapely.area(shapely.intersection(cells[cut], region)) / grid.resolution_deg**2
+    return np.where(share > 1e-9, share, 0.0)
 
 
 def _window(centre: float, reach: float) -> Ints:

@@ -7,13 +7,13 @@ import pytest
 import shapely
 
 from geohaz.errors import GeohazError, GeohazWarning
+from geohaz.grid import Grid
 from geohaz.io.rasters import read_raster
 from geohaz.seismicity.catalog import Catalog
-from geohaz.seismicity.lattice import Lattice
-from geohaz.seismicity.smoothing import SmoothingModel, smoothed_rates, spread
+from geohaz.seismicity.smoothing import SmoothingModel, share_inside, smoothed_rates, spread
 
 KM_PER_DEG = 6371 * math.pi / 180
-AROUND = Lattice.covering((-84, 30, -76, 36), 0.1)
+AROUND = Grid.over_area((-84, 30, -76, 36), 0.1)
 
 
 def at_one_place(mags, years):
@@ -22,10 +22,10 @@ def at_one_place(mags, years):
 
 @pytest.mark.parametrize(("lon", "lat"), [(-80, 33), (180, -40), (-179.5, 70)])
 def test_one_earthquake_spreads_as_a_gaussian(lon, lat):
-    lattice = Lattice.covering((lon % 360 - 6, lat - 2, lon % 360 + 6, lat + 2), 0.1)
-    counts = spread(np.array([lon]), np.array([lat]), lattice, 50)
-    cell_km2 = (0.1 * KM_PER_DEG) ** 2 * np.cos(np.radians(lattice.lat))
-    north_km = (lattice.lat - lat) * KM_PER_DEG
+    grid = Grid.over_area((lon % 360 - 6, lat - 2, lon % 360 + 6, lat + 2), 0.1)
+    counts = spread(np.array([lon]), np.array([lat]), grid, 50)
+    cell_km2 = (0.1 * KM_PER_DEG) ** 2 * np.cos(np.radians(grid.lat))
+    north_km = (grid.lat - lat) * KM_PER_DEG
     expected = cell_km2 * np.exp(-((north_km / 50) ** 2)) / (math.pi * 50**2)
     assert counts.sum() == pytest.approx(1)
     assert counts[:, 60] == pytest.approx(expected, rel=1e-3, abs=2e-6)
@@ -35,13 +35,13 @@ def test_one_earthquake_spreads_as_a_gaussian(lon, lat):
     ("bounds", "lat", "distance_km"), [((-2, -2, 2, 2), 0.3, 0.01), ((-180, 80, 180, 90), 89.6, 75)]
 )
 def test_nothing_is_lost_by_a_narrow_kernel_or_at_the_pole(bounds, lat, distance_km):
-    counts = spread(np.array([0.2]), np.array([lat]), Lattice.covering(bounds, 1), distance_km)
+    counts = spread(np.array([0.2]), np.array([lat]), Grid.over_area(bounds, 1), distance_km)
     assert counts.sum() == pytest.approx(1)
 
 
 def test_an_earthquake_outside_gives_the_tail_of_its_kernel():
-    lattice = Lattice.covering((0.25, -3, 4, 3), 0.02)
-    counts = spread(np.zeros(1), np.zeros(1), lattice, 50)
+    grid = Grid.over_area((0.25, -3, 4, 3), 0.02)
+    counts = spread(np.zeros(1), np.zeros(1), grid, 50)
     assert counts.sum() == pytest.approx(math.erfc(0.25 * KM_PER_DEG / 50) / 2, rel=2e-3)
 
 
@@ -61,7 +61,7 @@ def test_the_background_lifts_quiet_cells_only():
 
 def test_cut_cells_share_out_a_polygon_exactly():
     triangle = shapely.Polygon([(-82.03, 31.01), (-77.5, 32.22), (-80, 35.57)])
-    inside, outside = (AROUND.share_inside(s) for s in (triangle, shapely.box(-85, 29, -75, 37) - triangle))
+    inside, outside = (share_inside(AROUND, s) for s in (triangle, shapely.box(-85, 29, -75, 37) - triangle))
     assert inside.sum() * 0.01 == pytest.approx(triangle.area)
     assert inside + outside == pytest.approx(1)
 
@@ -78,8 +78,8 @@ def test_a_catalog_that_falls_short_of_a_model_is_flagged(model, words):
 
 @pytest.mark.parametrize("bounds", [(-76, 30, -84, 36), (0, 5, 1, 4), (0, 0, math.nan, 1), (0, 0, 1, 91)])
 def test_bad_bounds_are_refused(bounds):
-    with pytest.raises(GeohazError, match="west, south, east, north"):
-        Lattice.covering(bounds, 0.1)
+    with pytest.raises(GeohazError, match="west, south, east and north"):
+        Grid.over_area(bounds, 0.1)
 
 
 @pytest.fixture
