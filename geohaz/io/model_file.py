@@ -6,12 +6,12 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from geohaz.bundled import LAYERS_DIR
-from geohaz.errors import GeohazError
+from geohaz.errors import GeohazError, warn
 from geohaz.gmm import registry
 from geohaz.gmm.base import Scenarios
 from geohaz.grid import checked_bounds
@@ -32,6 +32,8 @@ from geohaz.probability import Probability
 from geohaz.site.column import HalfSpace, Layer
 from geohaz.site.response import SiteResponse
 from geohaz.site.sediments import Sediments
+
+_T = TypeVar("_T", bound=schema.Table)
 
 
 def load_model(model: str | os.PathLike[str]) -> Model:
@@ -77,19 +79,20 @@ def read_model(model: str | os.PathLike[str]) -> Reading:
     toml = find_model(model)
     settings = _parsed(toml)
     problems = Problems()
-    top, area, calculation = schema.Top(), schema.Map(), schema.Calculation()
-    with problems.at(str(toml)):
-        validated(schema.Top, settings)
-    with Problems().at():  # an unknown key was reported above, and need not hide the rest
-        top = validated(schema.Top, {key: settings[key] for key in settings.keys() & schema.Top.model_fields})
-    with problems.at(f"{toml}, [calculation]"):
-        calculation = validated(schema.Calculation, top.calculation)
+    top = _sound_part(schema.Top, settings, str(toml), problems)
+    if "format_version" not in settings:
+        problems.messages.append(
+            f"{toml}: format_version is missing. Make the first line format_version = {FORMAT_VERSION}."
+        )
+    calculation = _sound_part(schema.Calculation, top.calculation, f"{toml}, [calculation]", problems)
+    if "truncation_tails" in top.calculation and "truncation_sigma" not in top.calculation:
+        warn(f"{toml}, [calculation]: truncation_tails has no effect without truncation_sigma.")
     levels_g: dict[Imt, tuple[float, ...]] = {}
     imts: list[Imt] = []
     probabilities: list[Probability] = []
     place = f"{toml}, [map]"
+    area = _sound_part(schema.Map, top.map, place, problems)
     with problems.at(place):
-        area = validated(schema.Map, top.map)
         if area.bounds:
             checked_bounds(area.bounds)
     for text in area.imts:
@@ -98,7 +101,7 @@ def read_model(model: str | os.PathLike[str]) -> Reading:
     for poe in area.poes:
         with problems.at(place):
             probabilities.append(Probability.parse(poe, area.years))
-    for text, levels in calculation.levels_g.items():
+    for text, levels in sorted(calculation.levels_g.items(), key=lambda item: item[0] != "all"):
         with problems.at(f"{toml}, [calculation], levels_g"):
             levels_g |= dict.fromkeys(
                 imts if text == "all" else [Imt.parse(text)], tuple(sorted(set(levels)))
@@ -133,6 +136,16 @@ def read_model(model: str | os.PathLike[str]) -> Reading:
     return Reading(understood, tuple(dict.fromkeys(problems.messages)))
 
 
+def _sound_part(kind: type[_T], table: Mapping[str, object], place: str, problems: Problems) -> _T:
+    """A table of optional settings, less the wrong ones, so that one of them does not hide the rest."""
+    sound = {}
+    for key, value in table.items():
+        with problems.at(place):
+            validated(kind, {key: value})
+            sound[key] = value
+    return validated(kind, sound)
+
+
 def _parsed(toml: Path) -> dict[str, Any]:
     text = read_text(toml).replace("\u00a0", " ")  # pasted from a page or a word processor
     try:
@@ -145,7 +158,7 @@ def _parsed(toml: Path) -> dict[str, Any]:
             hint = "Correct that line, and write paths with / instead of \\."
         raise GeohazError(f"{toml}: is not valid TOML: {error}. {hint}") from None
     version = settings.get("format_version", FORMAT_VERSION)
-    if version != FORMAT_VERSION:
+    if str(version) not in (f"{FORMAT_VERSION}", f"{FORMAT_VERSION}.0"):
         raise GeohazError(
             f"{toml}: format_version is {version!r}, and this geohaz reads {FORMAT_VERSION}. "
             "If a later geohaz wrote it, upgrade."
@@ -204,6 +217,7 @@ def _weights(stated: Sequence[float], what: str, place: str, problems: Problems)
 
 def _tree(top: schema.Top, toml: Path, problems: Problems) -> list[BranchPoint]:
     tree = []
+    numeric = [name for name, rule in RULES.items() if rule.numeric]
     for number, raw in enumerate(top.logic_tree, 1):
         with problems.at(f"{toml}, [[logic_tree]] {number}"):
             table = validated(schema.BranchPoint, raw)
@@ -213,12 +227,15 @@ def _tree(top: schema.Top, toml: Path, problems: Problems) -> list[BranchPoint]:
             for i, (branch, weight) in enumerate(zip(table.branches, weights, strict=True), 1):
                 values, _ = read_values(branch.set, problems, place)
                 for name in [*branch.add, *branch.scale]:
-                    if name not in RULES or not RULES[name].numeric:
-                        raise GeohazError(f"{name} is not a number of a source. {suggestion(name, RULES)}")
-                layers = tuple(dict.fromkeys(branch.layers))
-                branches.append(
-                    Branch(branch.name or str(i), weight, layers, values, branch.add, branch.scale)
+                    if name not in numeric:
+                        problems.messages.append(
+                            f"{place}: {name} is not a number of a source. {suggestion(name, numeric)}"
+                        )
+                add, scale = (
+                    {k: v for k, v in t.items() if k in numeric} for t in (branch.add, branch.scale)
                 )
+                layers = tuple(dict.fromkeys(branch.layers))
+                branches.append(Branch(branch.name or str(i), weight, layers, values, add, scale))
             tree.append(BranchPoint(table.name, tuple(branches), tuple(table.applies_to)))
             with problems.at(place):
                 _check_point(table, top.sources)
@@ -244,6 +261,17 @@ def _check_point(point: schema.BranchPoint, layers: Mapping[str, object]) -> Non
         )
     if not changes and not chosen:
         raise GeohazError("its branches do nothing. Give them layers, or set, add or scale.")
+    if changed and not changes:
+        raise GeohazError(
+            "no branch changes a value, so applies_to does nothing. Remove it, or add a change."
+        )
+    for number, branch in enumerate(point.branches, 1):
+        present = [layer for layer in changed if layer in branch.layers or layer not in chosen]
+        if (branch.set or branch.add or branch.scale) and not present:
+            raise GeohazError(
+                f"branch '{branch.name or number}' changes values, but holds none of the layers in applies_to. "
+                "Correct its layers, or applies_to."
+            )
 
 
 def _sources(
@@ -259,6 +287,9 @@ def _sources(
         table = None
         with problems.at(f"{toml}, [sources.{name}]"):
             table = validated(schema.SourceLayer, raw)
+        if table is None and isinstance(raw, dict):
+            defaults = {key: raw[key] for key in raw if key not in schema.SourceLayer.model_fields}
+            read_values(defaults, problems, f"{toml}, [sources.{name}]")
         if table:
             before = len(problems.messages)
             with problems.at():

@@ -3,9 +3,18 @@
 import difflib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import Annotated, Any, Literal, TypeVar, get_args
+from typing import Annotated, Any, Literal, Self, TypeVar, get_args
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StrictFloat,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
 
 from geohaz.errors import GeohazError
 
@@ -17,13 +26,21 @@ _LISTED = BeforeValidator(lambda value: value if isinstance(value, list) else [v
 Positive = Annotated[float, Field(gt=0)]
 Weight = Annotated[float, Field(ge=0, le=1)]
 Names = Annotated[list[str], _LISTED]
-Levels = Annotated[list[Annotated[float, Field(ge=1e-8, le=1000)]], Field(min_length=1, max_length=500)]
+Levels = Annotated[list[Annotated[StrictFloat, Field(ge=1e-8, le=1000)]], Field(min_length=1, max_length=500)]
 MaxDistance = Annotated[float, Field(ge=1, le=3000)]
 Tables = dict[str, Any]
 
 
 class Table(BaseModel):
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _no_switches(cls, value: object) -> object:
+        """pydantic would read true and false as 1 and 0."""
+        if any(isinstance(item, bool) for item in (value if isinstance(value, list) else [value])):
+            raise ValueError("It is not a switch: give a value, or leave the setting out")
+        return value
 
 
 class Top(Table):
@@ -51,6 +68,14 @@ class Limit(Table):
     periods_s: tuple[float, float]
     median_g: Positive = float("inf")
     ceiling_g: Positive = float("inf")
+
+    @model_validator(mode="after")
+    def _does_something(self) -> Self:
+        if not 0 <= self.periods_s[0] <= self.periods_s[1]:
+            raise ValueError("Give periods_s as [shortest, longest], with 0 for PGA")
+        if self.model_fields_set == {"periods_s"}:
+            raise ValueError("Give it median_g or ceiling_g")
+        return self
 
 
 class Calculation(Table):
@@ -92,8 +117,8 @@ class Branch(Table):
     weight: Weight
     layers: Names = []
     set: Tables = {}
-    add: dict[str, float] = {}
-    scale: dict[str, float] = {}
+    add: dict[str, StrictFloat] = {}
+    scale: dict[str, StrictFloat] = {}
 
 
 class BranchPoint(Table):
@@ -183,4 +208,7 @@ def _message(schema: type[Table], detail: dict[str, Any]) -> str:
         return f"{key} is not a setting. {suggestion(str(last), schema.model_fields)}"
     if detail["type"] in ("model_type", "dict_type"):
         return f"{key} is {detail['input']!r}, but should be a table of settings."
-    return f"{key} is {detail['input']!r}. {detail['msg'].replace('Input should', 'It should')}."
+    if detail["type"] == "list_type" and isinstance(detail["input"], dict):
+        return f"{key} is one table, but should be a list of them. Put it in double brackets, or in [ ]."
+    cure = detail["msg"].replace("Input should", "It should").removeprefix("Value error, ")
+    return f"{key} is {detail['input']!r}. {cure}."

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from geohaz.errors import GeohazError
-from geohaz.model.parameters import Value, check_value, overlay
+from geohaz.model.parameters import ACTIVITY, Value, check_value, overlay
 
 MAX_VARIANTS = 20_000  # combinations of branches for one source
 
@@ -25,6 +25,10 @@ class Branch:
     @property
     def changes(self) -> tuple[str, ...]:
         return (*self.set, *self.add, *self.scale)
+
+    def replaces(self, name: str) -> bool:
+        """Whether this branch discards whatever value a source had for a parameter."""
+        return name in self.set or (name in ACTIVITY and any(other in self.set for other in ACTIVITY))
 
     def applied(self, values: Mapping[str, Value]) -> dict[str, Value]:
         """A source's values on this branch."""
@@ -76,6 +80,22 @@ class Path:
     def changing(self, layer: str, feature: str) -> list[tuple[BranchPoint, Branch]]:
         """The branches on this path that change a source's values, in the order that they apply."""
         return [(point, point.branches[i]) for point, i in self.choices if point.changes(layer, feature)]
+
+
+def check_order(tree: Sequence[BranchPoint], layer: str, feature: str) -> None:
+    """Refuse a change to a source that a later branch point always overwrites."""
+    changing = [
+        (point, [point.branches[i] for i in point.options(layer, feature) or ()])
+        for point in tree
+        if point.changes(layer, feature)
+    ]
+    for (early, first), (late, second) in itertools.combinations(changing, 2):
+        for name in (name for branch in first for name in branch.changes):
+            if all(branch.replaces(name) for branch in second):
+                raise GeohazError(
+                    f"branch point '{early.name}' changes {name}, but the later '{late.name}' always replaces "
+                    "it. Swap the two, or use add or scale in the later one."
+                )
 
 
 def paths(tree: Sequence[BranchPoint], layer: str, feature: str) -> Iterator[Path]:

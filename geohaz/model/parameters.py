@@ -130,22 +130,23 @@ class Parameters:
     def __contains__(self, name: str) -> bool:
         return name in self.values
 
-    def need(self, *names: str) -> None:
-        """Raise one problem for each of these that is missing."""
-        if missing := [name for name in names if name not in self.values]:
-            raise GeohazError(
-                *(
-                    f"{name} ({RULES[name].meaning}) is missing. Add it as an attribute, or for the "
-                    "whole layer in model.toml."
-                    for name in missing
-                )
-            )
+    def need(self, *names: str, rate: tuple[str, ...] = ()) -> None:
+        """Raise one problem for each of these that is missing, and one if none of `rate` is given."""
+        problems = [
+            f"{name} ({RULES[name].meaning}) is missing. Add it as an attribute, or for the whole layer in "
+            "model.toml."
+            for name in names
+            if name not in self.values
+        ]
+        if rate and not any(name in self.values for name in rate):
+            problems.append(f"its rate is missing. Give {_either(list(rate))}.")
+        if problems:
+            raise GeohazError(*problems)
 
     def one_of(self, *names: str) -> str:
-        """Which of these alternatives is given."""
+        """Which of these ways to state a rate is given."""
+        self.need(rate=names)
         given = [name for name in names if name in self.values]
-        if not given:
-            raise GeohazError(f"its rate is missing. Give {_either(list(names))}.")
         if len(given) > 1:
             raise GeohazError(f"{' and '.join(given)} each set its rate. Keep one of them.")
         return given[0]

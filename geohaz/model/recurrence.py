@@ -47,7 +47,7 @@ def build_recurrence(given: Parameters, fault_area_km2: float | None) -> Recurre
 
 
 def _gutenberg_richter(given: Parameters, area_km2: float | None) -> tuple[Floats, Floats]:
-    given.need("b_value", "min_mag", "max_mag")
+    given.need("b_value", "min_mag", "max_mag", rate=("a_value", *_BY_RATE))
     b_value, low, high = given.number("b_value"), given.number("min_mag"), given.number("max_mag")
     activity = given.one_of("a_value", *_BY_RATE)
     in_mblg = given.word("mag_scale", "mw") == "mblg"
@@ -70,7 +70,7 @@ def _gutenberg_richter(given: Parameters, area_km2: float | None) -> tuple[Float
 
 
 def _normal(given: Parameters, area_km2: float | None) -> tuple[Floats, Floats]:
-    given.need("mag", "mag_sigma")
+    given.need("mag", "mag_sigma", rate=_BY_RATE)
     mean, sigma = given.number("mag"), given.number("mag_sigma")
     low, high = given.number("min_mag", mean - 2 * sigma), given.number("max_mag", mean + 2 * sigma)
     if not low <= mean <= high:
@@ -86,7 +86,7 @@ def _normal(given: Parameters, area_km2: float | None) -> tuple[Floats, Floats]:
 
 def _youngs_coppersmith(given: Parameters, area_km2: float | None) -> tuple[Floats, Floats]:
     """Exponential, then flat over the last half unit at the exponential's height one unit lower."""
-    given.need("b_value", "min_mag", "mag")
+    given.need("b_value", "min_mag", "mag", rate=_BY_RATE)
     beta = max(given.number("b_value"), 1e-6) * math.log(10)
     low, corner = given.number("min_mag"), given.number("mag") - 0.25
 
@@ -98,6 +98,7 @@ def _youngs_coppersmith(given: Parameters, area_km2: float | None) -> tuple[Floa
 
 
 def _characteristic(given: Parameters, area_km2: float | None) -> tuple[Floats, Floats]:
+    given.need("mag", rate=_BY_RATE)
     mags = np.array(given.numbers("mag"))
     shares = np.array(given.weights("mag_weights", len(mags), "mag"))
     return mags, shares * _scale(given, area_km2, 1.0, float(shares @ moment_n_m(mags)))
@@ -105,6 +106,7 @@ def _characteristic(given: Parameters, area_km2: float | None) -> tuple[Floats, 
 
 def _maximum_magnitude(given: Parameters, area_km2: float | None) -> tuple[Floats, Floats]:
     """All slip goes to one magnitude; with a b-value, its fore- and aftershocks follow (Wesnousky et al. 1983)."""
+    given.need("mag", rate=_BY_RATE)
     mag = given.number("mag")
     rate = _scale(given, area_km2, 1.0, float(moment_n_m(mag)))
     if "b_value" in given:

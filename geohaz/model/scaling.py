@@ -11,7 +11,7 @@ from geohaz.bundled import DATA_DIR
 from geohaz.errors import GeohazError
 from geohaz.model.parameters import Parameters
 
-_AREA_STEPS = 21  # across two standard deviations either side of the median area
+_AREA_STEPS = 21  # from -2 to +2 standard deviations, ends included, as in the PEER cases
 
 
 @dataclass(frozen=True)
@@ -30,11 +30,11 @@ class Scaling:
         """(length in km, width in km, share of the rate) of the ruptures of one magnitude."""
         if not self.sigma:
             return [(*self._fitted(self.a + self.b * mag, max_length_km, max_width_km), 1.0)]
-        edges = np.linspace(-2, 2, _AREA_STEPS + 1)
-        shares = np.diff([math.erf(z / math.sqrt(2)) for z in edges])
+        steps = np.linspace(-2, 2, _AREA_STEPS)
+        shares = np.exp(-(steps**2) / 2)
         return [
             (*self._fitted(self.a + self.b * mag + z * self.sigma, max_length_km, max_width_km), share)
-            for z, share in zip((edges[:-1] + edges[1:]) / 2, shares / shares.sum(), strict=True)
+            for z, share in zip(steps, shares / shares.sum(), strict=True)
         ]
 
     def _fitted(self, log_size: float, max_length_km: float, max_width_km: float) -> tuple[float, float]:

@@ -11,7 +11,7 @@ import shapely
 from geohaz.errors import GeohazError
 from geohaz.model.epicentres import Points, RuptureStyle, Zone, build_style
 from geohaz.model.faults import Fault, build_fault
-from geohaz.model.logic_tree import BranchPoint, Path, paths
+from geohaz.model.logic_tree import BranchPoint, Path, check_order, paths
 from geohaz.model.parameters import Parameters, Value
 from geohaz.model.recurrence import Recurrence, build_recurrence
 
@@ -53,6 +53,7 @@ class Source:
     drawing: Drawing
     attributes: Mapping[str, object]
     variants: tuple[Variant, ...]
+    unread: tuple[str, ...] = ()  # the attributes that are not parameters
 
 
 def build_variants(
@@ -64,6 +65,7 @@ def build_variants(
     classes: Sequence[str],
 ) -> tuple[tuple[Variant, ...], set[str]]:
     """Every variant of one source, and the names of the parameters that had an effect."""
+    check_order(tree, layer, name)
     place = cache(lambda great_circles: _place(drawing, great_circles))
     variants: list[Variant] = []
     used: set[str] = set()

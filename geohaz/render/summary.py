@@ -22,6 +22,8 @@ def summary_lines(model: Model) -> Iterator[str]:
         yield from (f"  {source.name}: {describe_source(source)}" for source in sources[:_MOST_SOURCES])
         if len(sources) > _MOST_SOURCES:
             yield f"  ... and {len(sources) - _MOST_SOURCES:,} more"
+        if unread := sorted({key for source in sources for key in source.unread}):
+            yield f"  Attributes that are not read: {', '.join(unread)}"
     for point in model.tree:
         yield f"\nBranch point {point.name}" + (
             f", for {', '.join(point.applies_to)}" if point.applies_to else ""
