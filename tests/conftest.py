@@ -44,3 +44,18 @@ def cli(capsys):
         return Run(1, out, err + code) if isinstance(code, str) else Run(code or 0, out, err)
 
     return run
+
+
+@pytest.fixture(scope="session")
+def south_carolina():
+    from geohaz import load_model
+
+    return load_model("south-carolina")
+
+
+@pytest.fixture(scope="session")
+def south_carolina_map(south_carolina, tmp_path_factory):
+    """The whole default map. Tests must not change it."""
+    from geohaz import compute_map
+
+    return compute_map(south_carolina, tmp_path_factory.mktemp("south-carolina"))

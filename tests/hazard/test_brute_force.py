@@ -1,0 +1,92 @@
+"""The engine's shortcuts against the plain sum in brute_force.py: within 0.5% in ground motion."""
+
+import numpy as np
+import pytest
+from brute_force import BruteForce
+from rasterio.transform import Affine
+from shapely import LineString, MultiPolygon, Point, Polygon, affinity, box
+from toy_models import GR, write_model
+
+from geohaz import compute_curves, load_model
+from geohaz.bundled import LAYERS_DIR
+from geohaz.hazard.interpolation import STANDARD_LEVELS_G, level_at
+from geohaz.io.rasters import Raster, write_raster
+from geohaz.io.sites import read_sites
+
+TOLERANCE = 0.005
+GMMS = '{ name = "toro1997", weight = 0.4 }, { name = "ab1995", weight = 0.3 }, { name = "sadigh1997", weight = 0.3 }'
+CUT = "[calculation]\ntruncation_sigma = 3\nmax_distance_km = 300\n"
+
+
+def worst_misfit(model, lon, lat, annual_rates):
+    curves = compute_curves(model, lon, lat, condition="rock")
+    misfits = []
+    for i, site in enumerate(zip(lon, lat, strict=True)):
+        plain = BruteForce(model, *site)
+        for imt in model.imts:
+            rates = curves.annual_rate["rock", str(imt)][i]
+            values_g = [level_at(STANDARD_LEVELS_G, rates, rate)[0] for rate in annual_rates]
+            misfits.append(plain.misfit(imt, values_g, annual_rates))
+    print(f"worst misfit {np.abs(misfits).max():.3%}")
+    return np.abs(misfits).max()
+
+
+def test_south_carolina_at_the_18_towns():
+    model = load_model("south-carolina")
+    towns = read_sites(LAYERS_DIR / "south-carolina" / "towns.csv")
+    assert len(towns.names) == 18
+    rates = [level.annual_rate for level in model.probabilities]
+    assert worst_misfit(model, towns.lon, towns.lat, rates) < TOLERANCE
+
+
+POINTS = {**GR, "depth_km": "4 9", "mag_step": 0.25}
+FINITE = {
+    **GR,
+    "min_mag": 6,
+    "max_mag": 7.5,
+    "a_value": 4,
+    "mag_step": 0.5,
+    "depth_km": 6,
+    "scaling": "wc1994",
+}
+FINITE |= {"top_km": 2, "bottom_km": 18}
+DIPPING = {"strike_deg": 40, "dip_deg": 50, "rake_deg": 90}
+FAULT = {**GR, "min_mag": 5.5, "a_value": 3.5, "mag_step": 0.25, "top_km": 1, "bottom_km": 14}
+BENT = LineString([(0, 0), (0.1, 0.2), (0.05, 0.35), (0.25, 0.5)])
+HOLED = Polygon([(0, 0), (1, 0), (1.2, 0.9), (0.5, 0.4), (0, 1)], [box(0.1, 0.1, 0.3, 0.3).exterior])
+SOURCES = {
+    "zone with a hole and an island": (MultiPolygon([HOLED, box(-0.6, 0, -0.4, 0.3)]), POINTS),
+    "zone of one square kilometre": (box(0.3, 0.3, 0.309, 0.309), POINTS),
+    "point": (Point(0.05, 0.05), POINTS),
+    "point, random strike": (Point(0.05, 0.05), {**FINITE, "dip_deg": 60}),
+    "point, fixed strike": (Point(0.05, 0.05), FINITE | DIPPING),
+    "zone, fixed strike": (box(0, 0, 0.5, 0.4), FINITE | DIPPING),
+    "vertical bent fault": (BENT, {**FAULT, "dip_deg": 90}),
+    "dipping bent fault": (
+        BENT,
+        {**FAULT, "dip_deg": 35, "dip_dir": "SE", "rake_deg": 90, "trace_at": "surface"},
+    ),
+}
+# On a corner, in the hole, on an edge, beside the sources, and far from them.
+SITES = np.array([(0, 0), (0.2, 0.2), (0.5, 0), (-0.06, 0.3), (0.9, -0.8)])
+
+
+@pytest.mark.parametrize("name", SOURCES)
+@pytest.mark.parametrize(
+    "origin", [(-81, 33), (179.8, -68)], ids=["carolina", "far south on the antimeridian"]
+)
+def test_each_kind_of_source(tmp_path, name, origin):
+    shape, values = SOURCES[name]
+    layers = {"one": [(affinity.translate(shape, *origin), values)]}
+    model = load_model(write_model(tmp_path, layers, GMMS, CUT))
+    lon, lat = (SITES + origin).T
+    assert worst_misfit(model, (lon + 180) % 360 - 180, lat, [2e-3, 4e-4, 1e-4]) < TOLERANCE
+
+
+def test_a_rough_rate_raster(tmp_path):
+    rates = np.random.default_rng(1).lognormal(-9, 1.5, (8, 8))
+    write_raster(tmp_path / "rates.tif", Raster(rates, Affine(0.1, 0, -81.2, 0, -0.1, 33.6)))
+    grid = '[sources.grid]\nfile = "rates.tif"\ntype = "raster"\ncell_value = "rate_per_yr"\ndepth_km = 5\n'
+    grid += 'recurrence = "gutenberg-richter"\nb_value = 1\nmin_mag = 5\nmax_mag = 7\n'
+    model = load_model(write_model(tmp_path, {}, GMMS, CUT + grid))
+    assert worst_misfit(model, *(SITES + np.array([-81, 33])).T, [2e-3, 4e-4, 1e-4]) < TOLERANCE
