@@ -40,7 +40,7 @@ class BruteForce:
                 rows = np.concatenate(rows, axis=1)
                 rows = rows[:, np.lexsort(rows[:4])]
                 first = np.flatnonzero(np.append(True, np.diff(rows[:4]).any(axis=0)))
-                self._by_class[name] = Scenarios(*rows[:4, first]), np.add.reduceat(rows[4], first)
+                self._by_class[name] = Scenarios.of(*rows[:4, first]), np.add.reduceat(rows[4], first)
 
     def rates(self, imt, levels_g):
         total = np.zeros(len(levels_g))

@@ -23,7 +23,7 @@ def read(path):
 
 def scenarios(mag, rjb_km, rrup_km=None, rake_deg=0.0):
     columns = (mag, rjb_km, rjb_km if rrup_km is None else rrup_km, rake_deg)
-    return Scenarios(*np.broadcast_arrays(*(np.atleast_1d(np.asarray(c, float)) for c in columns)))
+    return Scenarios.of(*np.broadcast_arrays(*(np.atleast_1d(np.asarray(c, float)) for c in columns)))
 
 
 def cases(rows, label):

@@ -82,7 +82,7 @@ class TabledExceedance:
             for k, (mag, rake_deg) in enumerate(distinct):
                 chance = np.zeros((count, *levels_g.shape))
                 direct.add_scenarios(
-                    Scenarios(mag * ones, distance_km, distance_km, rake_deg * ones), rows, ones, chance
+                    Scenarios.of(mag * ones, distance_km, distance_km, rake_deg * ones), rows, ones, chance
                 )
                 table[k] = single(chance).reshape(count, -1)
             self._tables[_DISTANCE_ROW[distance]] = table

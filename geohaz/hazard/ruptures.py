@@ -35,7 +35,7 @@ class Ruptures:
 
     def scenarios(self) -> Scenarios:
         kind, values = self.kind[: self.count], self.values[:, : self.count]
-        return Scenarios(self.kinds.mag[kind], values[RJB], values[RRUP], self.kinds.rake_deg[kind])
+        return Scenarios.of(self.kinds.mag[kind], values[RJB], values[RRUP], self.kinds.rake_deg[kind])
 
 
 def batches(

@@ -203,7 +203,7 @@ def _gmm_classes(
 def _gmm_branch(entry: schema.Gmm, weight: float, imts: Sequence[Imt]) -> GmmBranch:
     model = registry.create(entry.name, **(entry.model_extra or {}))
     for imt in imts:  # a measure that it does not cover is a problem of the model file
-        model.predict(imt, Scenarios(*np.array([[6.0], [20.0], [20.0], [0.0]])))
+        model.predict(imt, Scenarios.of(*np.array([[6.0], [20.0], [20.0], [0.0]])))
     options = entry.model_dump(exclude={"name", "weight"}, exclude_none=True)
     label = entry.name + "".join(f" {key}={value}" for key, value in options.items())
     return GmmBranch(label, model, weight, entry.sigma_ln)
