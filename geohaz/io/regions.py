@@ -1,6 +1,8 @@
 """The outlines that bound a map or a computed raster."""
 
+import difflib
 import os
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -10,7 +12,15 @@ import shapely
 
 from geohaz.arrays import Bools, Floats
 from geohaz.errors import GeohazError
+from geohaz.io.places import all_states
 from geohaz.io.vectors import read_features
+
+_ALIASES = {
+    "washingtondc": "dc",
+    "virginislands": "vi",
+    "usvirginislands": "vi",
+    "northernmarianaislands": "mp",
+}
 
 
 @dataclass(frozen=True)
@@ -31,8 +41,31 @@ class Region:
 
 
 def read_region(region: str | os.PathLike[str]) -> Region:
-    """All the polygons of a layer, as one outline."""
-    return Region(Path(region).name, read_outline(Path(region), "polygon"))
+    """All the polygons of a layer as one outline, or else the US state of that name or code."""
+    path = Path(region)
+    # A plain folder is more often a model or a result that is named after its state.
+    if path.is_file() or (
+        path.is_dir() and (path.suffix.lower() == ".gdb" or any(path.glob("*.[sS][hH][pP]")))
+    ):
+        return Region(path.name, read_outline(path, "polygon"))
+    states = {_letters(word): state for state in all_states() for word in (state.name, state.state)}
+    states |= {alias: states[code] for alias, code in _ALIASES.items()}
+    if state := states.get(key := _letters(str(region))):
+        return Region(state.name, state.geometry)
+    close = difflib.get_close_matches(key, states, 3, 0.75)
+    names = " or ".join(dict.fromkeys(states[word].name for word in close))
+    raise GeohazError(
+        f'The region "{region}" is neither a file nor a US state. '
+        + (
+            f"Did you mean {names}?"
+            if names
+            else "Give a polygon layer, or a state's name or two-letter code."
+        )
+    )
+
+
+def _letters(name: str) -> str:
+    return re.sub(r"[\s._,'ʻ-]", "", name.casefold())
 
 
 def read_outline(path: Path, kind: Literal["polygon", "line"]) -> shapely.Geometry:
