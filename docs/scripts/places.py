@@ -31,10 +31,12 @@ def outlines(topology, kind, codes):
         state, parts = codes[item["id"][:2]], []
         for polygon in item["arcs"] if item["type"] == "MultiPolygon" else [item["arcs"]]:
             rings = [np.vstack([arcs[i] if i >= 0 else arcs[~i][::-1] for i in ring]) for ring in polygon]
-            rings = [steps(ring, state) for ring in rings]
+            if len(rings[0]) < 4:  # collapsed by the atlas's simplification
+                continue
+            rings = [steps(ring, state) for ring in rings if len(ring) >= 4]
             parts.append(shapely.make_valid(shapely.Polygon(rings[0], rings[1:]), method="structure"))
         whole = shapely.union_all([part for part in parts if part.area], grid_size=1)
-        if whole.area:
+        if whole and whole.area:
             yield item["properties"]["name"], state, shapely.MultiPolygon(list(shapely.get_parts(whole)))
         else:
             print(f"Left out {item['properties']['name']}, {state}: it has no area at this scale")

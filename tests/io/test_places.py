@@ -56,8 +56,11 @@ def test_a_file_wins_but_a_results_folder_does_not(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "Utah").mkdir()
     assert read_region("Utah").outline.bounds == pytest.approx((-114.05, 37, -109.04, 42), abs=0.01)
-    (tmp_path / "Ohio").write_text(json.dumps(shapely.box(1, 2, 3, 4).__geo_interface__))
-    assert read_region("Ohio").outline.bounds == (1, 2, 3, 4)
+    (tmp_path / "Ohio.json").write_text(json.dumps(shapely.box(1, 2, 3, 4).__geo_interface__))
+    assert read_region("Ohio.json").outline.bounds == (1, 2, 3, 4)
+    (tmp_path / "Ohio").write_text("lon,lat\n1,2\n")
+    with pytest.raises(GeohazError, match="Ohio: has no polygons"):
+        read_region("Ohio")
 
 
 @pytest.mark.parametrize(
