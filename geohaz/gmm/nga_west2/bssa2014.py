@@ -1,0 +1,85 @@
+"""Boore, Stewart, Seyhan & Atkinson (2014): global attenuation, California basins."""
+
+import math
+
+import numpy as np
+
+from geohaz.arrays import Floats
+from geohaz.gmm.base import Ground, Scenarios
+from geohaz.gmm.coefficients import Coefficients
+from geohaz.gmm.nga_west2.family import NgaWest2Model, RakeClasses, Row, mean_z1p0_km, ramp, style_of
+from geohaz.gmm.options import choose
+from geohaz.hazard.compiled import kernel
+
+_BASIN_FROM_S = 0.65
+
+
+class Bssa2014(NgaWest2Model):
+    """ln Y = F_E(M, mechanism) + F_P(Rjb, M) + F_S(Vs30, PGA on rock, Z1.0).
+
+    `basin="none"` ignores Z1.0. `mechanism="unspecified"` ignores the rake, as does a rake that is NaN.
+    """
+
+    name = "bssa2014"
+    citation = "Boore, Stewart, Seyhan & Atkinson (2014), Earthquake Spectra 30, 1057-1085"
+    distance = "rjb"
+    mag_range = (3.0, 8.5)
+    distance_range_km = (0.0, 400.0)
+    vs30_range_m_s = (150.0, 1500.0)
+
+    def __init__(
+        self,
+        basin: str = "california",
+        mechanism: str = "rake",
+        rake_classes: str = "paper",
+        interpolate: str = "results",
+    ) -> None:
+        super().__init__(rake_classes, interpolate)
+        self._has_basin = choose(self.name, "basin", basin, ("california", "none")) == "california"
+        self._by_rake = choose(self.name, "mechanism", mechanism, ("rake", "unspecified")) == "rake"
+
+    def evaluate(self, c: Coefficients, scenarios: Scenarios) -> tuple[Floats, Floats]:
+        s, vs30_m_s = scenarios, scenarios.ground.vs30_m_s
+        ln_median = self._ln_rock(c["period_s"], s)
+        f2 = c["f4"] * (math.exp(c["f5"] * (min(vs30_m_s, 760) - 360)) - math.exp(c["f5"] * (760 - 360)))
+        if f2:
+            ln_median += f2 * np.log(1 + np.exp(self._ln_rock(0.0, s)) / c["f3"])
+        ln_median += c["c"] * math.log(min(vs30_m_s, c["vc"]) / c["vref"]) + self._basin(c, s.ground)
+        sigma = np.empty(len(s.mag))
+        _sigma(self.rows[c["period_s"]], float(vs30_m_s), s.mag, s.rjb_km, sigma)
+        return ln_median, sigma
+
+    def _ln_rock(self, period_s: float, s: Scenarios) -> Floats:
+        out = np.empty(len(s.mag))
+        _event_and_path(self.rows[period_s], self.rakes, self._by_rake, s.mag, s.rake_deg, s.rjb_km, out)
+        return out
+
+    def _basin(self, c: Coefficients, ground: Ground) -> float:
+        if not self._has_basin or ground.z1p0_km is None or c["period_s"] < _BASIN_FROM_S:
+            return 0.0
+        return min(c["f6"] * (ground.z1p0_km - mean_z1p0_km(ground.vs30_m_s)), c["f7"])
+
+
+@kernel
+def _event_and_path(
+    c: Row, rakes: RakeClasses, by_rake: bool, mag: Floats, rake_deg: Floats, rjb_km: Floats, out: Floats
+) -> None:
+    by_style = (c["e1"], c["e3"], c["e2"])
+    for i in range(len(out)):
+        dm = mag[i] - c["mh"]
+        event = by_style[style_of(rake_deg[i], rakes)] if by_rake and not math.isnan(rake_deg[i]) else c["e0"]
+        event += c["e4"] * dm + c["e5"] * dm * dm if dm <= 0 else c["e6"] * dm
+        r_km = math.sqrt(rjb_km[i] ** 2 + c["h"] ** 2)
+        out[i] = event + (c["c1"] + c["c2"] * (mag[i] - c["mref"])) * math.log(r_km) + c["c3"] * (r_km - 1)
+
+
+@kernel
+def _sigma(c: Row, vs30_m_s: float, mag: Floats, rjb_km: Floats, out: Floats) -> None:
+    soft = c["dphiv"] * (1 - ramp(math.log(vs30_m_s), math.log(c["v1"]), math.log(c["v2"])))
+    far_slope = c["dphir"] / math.log(c["r2"] / c["r1"])
+    for i in range(len(out)):
+        large = ramp(mag[i], 4.5, 5.5)
+        phi = c["phi1"] + (c["phi2"] - c["phi1"]) * large - soft
+        if rjb_km[i] > c["r1"]:
+            phi += far_slope * math.log(min(rjb_km[i], c["r2"]) / c["r1"])
+        out[i] = math.sqrt(phi**2 + (c["tau1"] + (c["tau2"] - c["tau1"]) * large) ** 2)

@@ -1,0 +1,181 @@
+"""Campbell & Bozorgnia (2014): California."""
+
+import math
+
+import numpy as np
+
+from geohaz.arrays import Floats
+from geohaz.gmm.base import Scenarios
+from geohaz.gmm.coefficients import Coefficients
+from geohaz.gmm.nga_west2.family import NORMAL, NgaWest2Model, RakeClasses, Row, ramp, style_of
+from geohaz.gmm.options import choose
+from geohaz.hazard.compiled import kernel
+
+_C, _N = 1.88, 1.18
+_ROCK_M_S = 1100.0
+_FLOOR_S = 0.25
+
+
+class Cb2014(NgaWest2Model):
+    """ln Y = f_mag + f_dis + f_flt + f_hng + f_site + f_sed + f_hyp + f_dip + f_atn.
+
+    Below 0.25 s the median is never less than that of PGA; `pga_floor="usgs"` includes 0.25 s itself.
+    """
+
+    name = "cb2014"
+    citation = "Campbell & Bozorgnia (2014), Earthquake Spectra 30, 1087-1115"
+    distance = "several"
+    mag_range = (3.3, 8.5)
+    vs30_range_m_s = (150.0, 1500.0)
+
+    def __init__(
+        self, pga_floor: str = "paper", rake_classes: str = "paper", interpolate: str = "results"
+    ) -> None:
+        super().__init__(rake_classes, interpolate)
+        self._floor_at_limit = choose(self.name, "pga_floor", pga_floor, ("paper", "usgs")) == "usgs"
+
+    def evaluate(self, c: Coefficients, scenarios: Scenarios) -> tuple[Floats, Floats]:
+        period_s, ground, pga = c["period_s"], scenarios.ground, self.table[0.0]
+        vs30_m_s = float(ground.vs30_m_s)
+        floored = 0 < period_s < _FLOOR_S or (self._floor_at_limit and period_s == _FLOOR_S)
+        nonlinear = vs30_m_s < c["k1"] and c["k2"] != 0
+        ln_median = self._ln_before_site(period_s, scenarios)
+        # PGA costs as much again: where nothing below reads it, these two names only fill the arguments.
+        ln_pga = rock_g = ln_median
+        if floored or nonlinear:
+            ln_pga = self._ln_before_site(0.0, scenarios) if period_s else ln_median
+            rock_g = np.exp(ln_pga + _linear_site(pga, _ROCK_M_S, None))
+        row, sigma = self.rows[period_s], np.empty(len(ln_median))
+        _sigma(row, self.rows[0.0], vs30_m_s, scenarios.mag, rock_g, sigma)
+        _add_site(row, vs30_m_s, _linear_site(c, vs30_m_s, ground.z2p5_km), rock_g, ln_median)
+        if floored:
+            linear = _linear_site(pga, vs30_m_s, ground.z2p5_km)
+            _raise_to_pga(self.rows[0.0], vs30_m_s, linear, rock_g, ln_pga, ln_median)
+        return ln_median, sigma
+
+    def _ln_before_site(self, period_s: float, s: Scenarios) -> Floats:
+        c, out = self.rows[period_s], np.empty(len(s.mag))
+        _source_and_path(c, self.rakes, s.mag, s.rake_deg, s.dip_deg, s.hypo_depth_km, s.rrup_km, out)
+        _add_hanging_wall(c, s.mag, s.dip_deg, s.top_km, s.width_km, s.rx_km, s.rjb_km, s.rrup_km, out)
+        return out
+
+
+def _linear_site(c: Coefficients, vs30_m_s: float, z2p5_km: float | None) -> float:
+    """f_site under weak shaking, plus f_sed. The default Z2.5 is California's mean for the Vs30."""
+    if z2p5_km is None:
+        z2p5_km = math.exp(7.089 - 1.144 * math.log(vs30_m_s))
+    shallow = c["c14"] * min(z2p5_km - 1, 0)
+    deep = c["c16"] * c["k3"] * math.exp(-0.75) * (1 - math.exp(-0.25 * max(z2p5_km - 3, 0)))
+    return (c["c11"] + c["k2"] * _N) * math.log(vs30_m_s / c["k1"]) + shallow + deep
+
+
+@kernel
+def _source_and_path(
+    c: Row,
+    rakes: RakeClasses,
+    mag: Floats,
+    rake_deg: Floats,
+    dip_deg: Floats,
+    hypo_depth_km: Floats,
+    rrup_km: Floats,
+    out: Floats,
+) -> None:
+    """f_mag + f_flt + f_dip + f_hyp + f_dis + f_atn. The reverse-faulting term is zero at every period."""
+    m = rake = math.nan
+    source = per_dip = per_depth = spreading = 0.0
+    for i in range(len(out)):
+        if mag[i] != m or rake_deg[i] != rake:
+            m, rake = mag[i], rake_deg[i]
+            source = c["c0"] + c["c1"] * m + c["c2"] * max(m - 4.5, 0.0)
+            source += c["c3"] * max(m - 5.5, 0.0) + c["c4"] * max(m - 6.5, 0.0)
+            if style_of(rake, rakes) == NORMAL:
+                source += c["c9"] * ramp(m, 4.5, 5.5)
+            per_dip = c["c19"] * (1 - ramp(m, 4.5, 5.5))
+            per_depth = c["c17"] + (c["c18"] - c["c17"]) * ramp(m, 5.5, 6.5)
+            spreading = c["c5"] + c["c6"] * m
+        path = 0.5 * spreading * math.log(rrup_km[i] ** 2 + c["c7"] ** 2) + c["c20"] * max(
+            rrup_km[i] - 80, 0.0
+        )
+        out[i] = source + path + per_dip * dip_deg[i] + per_depth * min(max(hypo_depth_km[i] - 7, 0.0), 13.0)
+
+
+@kernel
+def _add_hanging_wall(
+    c: Row,
+    mag: Floats,
+    dip_deg: Floats,
+    top_km: Floats,
+    width_km: Floats,
+    rx_km: Floats,
+    rjb_km: Floats,
+    rrup_km: Floats,
+    out: Floats,
+) -> None:
+    dip, cos_dip = 90.0, 0.0
+    for i in range(len(out)):
+        if dip_deg[i] >= 90 or mag[i] <= 5.5 or top_km[i] > 16.66 or rx_km[i] < 0:
+            continue
+        if dip_deg[i] != dip:
+            dip = dip_deg[i]
+            cos_dip = math.cos(math.radians(dip))
+        r1, r2 = width_km[i] * cos_dip, 62 * mag[i] - 350
+        if rx_km[i] < r1:
+            x = rx_km[i] / r1
+            across = c["h1"] + c["h2"] * x + c["h3"] * x * x
+        elif r1 == r2:
+            continue
+        else:
+            x = (rx_km[i] - r1) / (r2 - r1)
+            across = max(c["h4"] + c["h5"] * x + c["h6"] * x * x, 0.0)
+        above = 1 - rjb_km[i] / rrup_km[i] if rrup_km[i] > 0 else 1.0
+        size = min(mag[i] - 5.5, 1.0) * (1 + c["a2"] * (mag[i] - 6.5))
+        out[i] += c["c10"] * across * above * size * (1 - 0.06 * top_km[i]) * (90 - dip) / 45
+
+
+@kernel
+def _soft_g(c: Row, vs30_m_s: float) -> float:
+    """c (Vs30 / k1)^n, held at c where the ground is linear."""
+    return _C * math.pow(vs30_m_s / c["k1"], _N) if vs30_m_s < c["k1"] and c["k2"] != 0 else _C
+
+
+@kernel
+def _add_site(c: Row, vs30_m_s: float, linear: float, rock_g: Floats, out: Floats) -> None:
+    soft_g = _soft_g(c, vs30_m_s)
+    for i in range(len(out)):
+        if soft_g < _C:
+            out[i] += c["k2"] * math.log((rock_g[i] + soft_g) * _C / ((rock_g[i] + _C) * soft_g))
+        out[i] += linear
+
+
+@kernel
+def _raise_to_pga(
+    pga: Row, vs30_m_s: float, linear: float, rock_g: Floats, ln_pga: Floats, out: Floats
+) -> None:
+    soft_g = _soft_g(pga, vs30_m_s)
+    for i in range(len(out)):
+        floor = ln_pga[i] + linear
+        if floor > out[i]:  # seldom, and the nonlinear term can only lower the floor
+            floor += pga["k2"] * math.log((rock_g[i] + soft_g) * _C / ((rock_g[i] + _C) * soft_g))
+            out[i] = max(out[i], floor)
+
+
+@kernel
+def _sigma(c: Row, pga: Row, vs30_m_s: float, mag: Floats, rock_g: Floats, out: Floats) -> None:
+    """The variance is a quadratic in alpha, the slope of f_site against ln(PGA on rock)."""
+    soft_g = _soft_g(c, vs30_m_s)
+    m = math.nan
+    own = cross = of_pga = 0.0
+    for i in range(len(out)):
+        if mag[i] != m:
+            m = mag[i]
+            large = ramp(m, 4.5, 5.5)
+            tau = c["tau1"] + (c["tau2"] - c["tau1"]) * large
+            phi = c["phi1"] + (c["phi2"] - c["phi1"]) * large
+            tau_pga = pga["tau1"] + (pga["tau2"] - pga["tau1"]) * large
+            base_pga = (pga["phi1"] + (pga["phi2"] - pga["phi1"]) * large) ** 2 - pga["phi_af"] ** 2
+            own, of_pga = tau**2 + phi**2, tau_pga**2 + base_pga
+            cross = 2 * c["rho"] * (tau * tau_pga + math.sqrt((phi**2 - c["phi_af"] ** 2) * base_pga))
+        alpha = 0.0
+        if soft_g < _C:
+            alpha = c["k2"] * rock_g[i] * (_C - soft_g) / ((rock_g[i] + soft_g) * (rock_g[i] + _C))
+        out[i] = math.sqrt(own + alpha * (cross + alpha * of_pga))

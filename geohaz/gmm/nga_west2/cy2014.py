@@ -1,0 +1,148 @@
+"""Chiou & Youngs (2014): California, with average directivity."""
+
+import math
+
+import numpy as np
+
+from geohaz.arrays import Floats
+from geohaz.gmm.base import Ground, Scenarios
+from geohaz.gmm.coefficients import Coefficients
+from geohaz.gmm.nga_west2.family import (
+    NORMAL,
+    REVERSE,
+    NgaWest2Model,
+    RakeClasses,
+    Row,
+    mean_z1p0_km,
+    ramp,
+    style_of,
+)
+from geohaz.gmm.options import choose
+from geohaz.hazard.compiled import kernel
+
+_ROCK_M_S = 1130.0
+_FLOOR_S = 0.3
+
+
+class Cy2014(NgaWest2Model):
+    """The motion on rock of 1,130 m/s (equation 11), then the site's response to it (12) and sigma (13).
+
+    Up to 0.3 s the median is never less than that of PGA, unless `pga_floor="none"`.
+    """
+
+    name = "cy2014"
+    citation = "Chiou & Youngs (2014), Earthquake Spectra 30, 1117-1153"
+    distance = "several"
+    mag_range = (3.5, 8.5)
+    vs30_range_m_s = (180.0, 1500.0)
+    rakes = (30.0, 150.0, -120.0, -60.0)
+
+    def __init__(
+        self, pga_floor: str = "paper", rake_classes: str = "paper", interpolate: str = "results"
+    ) -> None:
+        super().__init__(rake_classes, interpolate)
+        self._floored = choose(self.name, "pga_floor", pga_floor, ("paper", "none")) == "paper"
+
+    def evaluate(self, c: Coefficients, scenarios: Scenarios) -> tuple[Floats, Floats]:
+        s, ground = scenarios, scenarios.ground
+        ln_far = np.log(s.rrup_km**2 + c["crb"] ** 2) / 2  # crb is the same at every period
+        ln_median, sigma = self._ln_rock(c["period_s"], s, ln_far), np.empty(len(s.mag))
+        within = 0.7 if ground.vs30_measured else c["sig3"]
+        _add_site(self.rows[c["period_s"]], *_site(c, ground), within, s.mag, ln_median, sigma)
+        if self._floored and 0 < c["period_s"] <= _FLOOR_S:
+            pga = self.table[0.0]
+            _raise_to_pga(pga["phi4"], *_site(pga, ground), self._ln_rock(0.0, s, ln_far), ln_median)
+        return ln_median, sigma
+
+    def _ln_rock(self, period_s: float, s: Scenarios, ln_far: Floats) -> Floats:
+        c, out = self.rows[period_s], np.empty(len(s.mag))
+        _rock(
+            c, self.rakes, s.mag, s.rake_deg, s.dip_deg, s.top_km, s.rx_km, s.rjb_km, s.rrup_km, ln_far, out
+        )
+        return out
+
+
+def _site(c: Coefficients, ground: Ground) -> tuple[float, float]:
+    """The linear and basin terms together, and the factor on the nonlinear term, which is never positive."""
+    vs30_m_s = min(ground.vs30_m_s, _ROCK_M_S)
+    linear = c["phi1"] * math.log(vs30_m_s / _ROCK_M_S)
+    if ground.z1p0_km is not None:
+        deeper_m = 1000 * (ground.z1p0_km - mean_z1p0_km(ground.vs30_m_s))
+        linear += c["phi5"] * (1 - math.exp(-deeper_m / c["phi6"]))
+    return linear, c["phi2"] * (
+        math.exp(c["phi3"] * (vs30_m_s - 360)) - math.exp(c["phi3"] * (_ROCK_M_S - 360))
+    )
+
+
+@kernel
+def _source(c: Row, m: float, style: int, cos_dip: float) -> tuple[float, float]:
+    """The terms that do not depend on the site, for a rupture that reaches the surface; and their slope in Ztor."""
+    small = 1 / math.cosh(2 * max(m - 4.5, 0.0))
+    source = c["c1"] + c["c2"] * (m - 6) + (c["c11"] + c["c11b"] * small) * cos_dip**2
+    source += (c["c2"] - c["c3"]) / c["cn"] * math.log(1 + math.exp(c["cn"] * (c["cm"] - m)))
+    mean_top_km = max(2.673 - 1.136 * max(m - 4.970, 0.0), 0.0) ** 2
+    if style == REVERSE:
+        source += c["c1a"] + c["c1c"] * small
+        mean_top_km = max(2.704 - 1.226 * max(m - 5.849, 0.0), 0.0) ** 2
+    elif style == NORMAL:
+        source += c["c1b"] + c["c1d"] * small
+    per_top = c["c7"] + c["c7b"] * small
+    return source - per_top * mean_top_km, per_top
+
+
+@kernel
+def _rock(
+    c: Row,
+    rakes: RakeClasses,
+    mag: Floats,
+    rake_deg: Floats,
+    dip_deg: Floats,
+    top_km: Floats,
+    rx_km: Floats,
+    rjb_km: Floats,
+    rrup_km: Floats,
+    ln_far: Floats,
+    out: Floats,
+) -> None:
+    m = rake = dip = math.nan
+    source = per_top = cos_dip = near_km = gamma = 0.0
+    for i in range(len(out)):
+        if mag[i] != m or rake_deg[i] != rake or dip_deg[i] != dip:
+            m, rake, dip = mag[i], rake_deg[i], dip_deg[i]
+            cos_dip = math.cos(math.radians(dip))
+            source, per_top = _source(c, m, style_of(rake, rakes), cos_dip)
+            near_km = c["c5"] * math.cosh(c["c6"] * max(m - c["chm"], 0.0))
+            gamma = c["cg1"] + c["cg2"] / math.cosh(max(m - c["cg3"], 0.0))
+        path = (
+            c["c4"] * math.log(rrup_km[i] + near_km) + (c["c4a"] - c["c4"]) * ln_far[i] + gamma * rrup_km[i]
+        )
+        out[i] = source + per_top * top_km[i] + path
+        if dip < 90 and rx_km[i] >= 0:
+            tanh = 2 / (1 + math.exp(-2 * rx_km[i] / c["c9b"])) - 1  # quicker than math.tanh
+            above = 1 - math.sqrt(rjb_km[i] ** 2 + top_km[i] ** 2) / (rrup_km[i] + 1)
+            out[i] += c["c9"] * cos_dip * (c["c9a"] + (1 - c["c9a"]) * tanh) * above
+
+
+@kernel
+def _add_site(
+    c: Row, linear: float, nonlinear: float, within: float, mag: Floats, ln_median: Floats, sigma: Floats
+) -> None:
+    for i in range(len(sigma)):
+        slope = 1.0  # of ln(motion at the site) against ln(motion on rock)
+        if nonlinear != 0:
+            strain = math.exp(ln_median[i]) / c["phi4"]
+            ln_median[i] += nonlinear * math.log(1 + strain)
+            slope += nonlinear * strain / (1 + strain)
+        ln_median[i] += linear
+        large = ramp(mag[i], 5.0, 6.5)
+        tau = c["tau1"] + (c["tau2"] - c["tau1"]) * large
+        phi = c["sig1"] + (c["sig2"] - c["sig1"]) * large
+        sigma[i] = math.sqrt((slope * tau) ** 2 + phi**2 * (within + slope**2))
+
+
+@kernel
+def _raise_to_pga(phi4: float, linear: float, nonlinear: float, ln_rock_pga: Floats, out: Floats) -> None:
+    for i in range(len(out)):
+        floor = ln_rock_pga[i] + linear
+        if floor > out[i]:  # seldom, and the nonlinear term can only lower the floor
+            out[i] = max(out[i], floor + nonlinear * math.log(1 + math.exp(ln_rock_pga[i]) / phi4))

@@ -1,0 +1,79 @@
+"""What the five models share: coefficient rows that a kernel can read, and styles of faulting."""
+
+import math
+from typing import TypeAlias
+
+import numpy as np
+
+from geohaz.arrays import Floats
+from geohaz.gmm.base import Scenarios
+from geohaz.gmm.coefficients import CoefficientModel, Coefficients, read_table
+from geohaz.gmm.options import choose
+from geohaz.hazard.compiled import kernel
+from geohaz.imt import Imt
+
+Row: TypeAlias = np.void
+# The least and greatest reverse rake, then the least and greatest normal rake, in degrees, all included.
+RakeClasses: TypeAlias = tuple[float, float, float, float]
+
+STRIKE_SLIP, REVERSE, NORMAL = 0, 1, 2
+_JUST_DEG = 1e-9
+_USGS_RAKES: RakeClasses = (45.0, 135.0, -135.0, -45.0)
+
+
+class NgaWest2Model(CoefficientModel):
+    """A model whose equations are kernels, which read one period's coefficients from a record in `rows`.
+
+    `rake_classes="usgs"` divides the styles of faulting at 45° from horizontal. `interpolate="coefficients"`
+    reaches a period between two rows as OpenQuake does.
+    """
+
+    uses_vs30 = True
+    distance_range_km = (0.0, 300.0)
+    # Unless a paper says otherwise, a rake within 30° of horizontal is strike-slip.
+    rakes: RakeClasses = (30 + _JUST_DEG, 150 - _JUST_DEG, -150 + _JUST_DEG, -30 - _JUST_DEG)
+
+    def __init__(self, rake_classes: str, interpolate: str) -> None:
+        if choose(self.name, "rake_classes", rake_classes, ("paper", "usgs")) == "usgs":
+            self.rakes = _USGS_RAKES
+        self.table = read_table(f"nga_west2/{self.name}.csv")
+        self.rows = {period_s: _record(c) for period_s, c in self.table.items()}
+        self._interpolate = choose(self.name, "interpolate", interpolate, ("results", "coefficients"))
+
+    def predict(self, imt: Imt, scenarios: Scenarios) -> tuple[Floats, Floats]:
+        if self._interpolate == "results" or imt.period_s in self.table:
+            return super().predict(imt, scenarios)
+        short_s, long_s = self._neighbours_s(imt)
+        share = math.log(imt.period_s / short_s) / math.log(long_s / short_s)
+        short, long = self.table[short_s], self.table[long_s]
+        c = {column: value + share * (long[column] - value) for column, value in short.items()}
+        c["period_s"] = imt.period_s
+        self.rows.setdefault(imt.period_s, _record(c))
+        return self.evaluate(c, scenarios)
+
+
+def _record(c: Coefficients) -> Row:
+    row: Row = np.array([tuple(c.values())], [(column, float) for column in c])[0]
+    return row
+
+
+def mean_z1p0_km(vs30_m_s: float, slope: float = 7.15, corner_m_s: float = 570.94) -> float:
+    """California's mean depth to 1 km/s. The defaults are those of Chiou & Youngs (2014)."""
+    ratio = (vs30_m_s**4 + corner_m_s**4) / (1360.0**4 + corner_m_s**4)
+    return math.pow(ratio, -slope / 4) / 1000
+
+
+@kernel
+def style_of(rake_deg: float, rakes: RakeClasses) -> int:
+    """STRIKE_SLIP, REVERSE or NORMAL. A rake of 270° is one of -90°."""
+    if abs(rake_deg) > 180:
+        rake_deg = (rake_deg + 180) % 360 - 180
+    if rakes[0] <= rake_deg <= rakes[1]:
+        return REVERSE
+    return NORMAL if rakes[2] <= rake_deg <= rakes[3] else STRIKE_SLIP
+
+
+@kernel
+def ramp(x: float, start: float, end: float) -> float:
+    """Zero up to `start`, one from `end`, and linear between."""
+    return min(max((x - start) / (end - start), 0.0), 1.0)

@@ -1,0 +1,57 @@
+"""Idriss (2014): stiff soil and rock."""
+
+import math
+
+import numpy as np
+
+from geohaz.arrays import Floats
+from geohaz.gmm.base import Scenarios
+from geohaz.gmm.coefficients import Coefficients
+from geohaz.gmm.nga_west2.family import REVERSE, NgaWest2Model, RakeClasses, Row, style_of
+from geohaz.gmm.options import choose
+from geohaz.hazard.compiled import kernel
+
+_VS30_CAP_M_S = 1200.0
+
+
+class Idriss2014(NgaWest2Model):
+    """ln Y = a1 + a2 M + a3 (8.5 - M)^2 - (b1 + b2 M) ln(Rrup + 10) + xi ln(Vs30) + gamma Rrup + phi F.
+
+    The coefficients change at M 6.75, and Vs30 is held at 1,200 m/s. Sigma stops falling at M 7.5, unless
+    `sigma_mag_cap="none"`.
+    """
+
+    name = "idriss2014"
+    citation = "Idriss (2014), Earthquake Spectra 30, 1155-1177"
+    distance = "rrup"
+    mag_range = (5.0, 8.0)
+    distance_range_km = (0.0, 150.0)
+    vs30_range_m_s = (450.0, 2000.0)
+
+    def __init__(
+        self, sigma_mag_cap: str = "paper", rake_classes: str = "paper", interpolate: str = "results"
+    ) -> None:
+        super().__init__(rake_classes, interpolate)
+        capped = choose(self.name, "sigma_mag_cap", sigma_mag_cap, ("paper", "none")) == "paper"
+        self._sigma_max_mag = 7.5 if capped else math.inf
+
+    def evaluate(self, c: Coefficients, scenarios: Scenarios) -> tuple[Floats, Floats]:
+        s, ln_median = scenarios, np.empty(len(scenarios.mag))
+        site = c["xi"] * math.log(min(s.ground.vs30_m_s, _VS30_CAP_M_S))
+        _median(self.rows[c["period_s"]], self.rakes, site, s.mag, s.rake_deg, s.rrup_km, ln_median)
+        of_period = 1.18 + 0.035 * math.log(min(max(c["period_s"], 0.05), 3.0))
+        return ln_median, of_period - 0.06 * np.clip(s.mag, 5.0, self._sigma_max_mag)
+
+
+@kernel
+def _median(
+    c: Row, rakes: RakeClasses, site: float, mag: Floats, rake_deg: Floats, rrup_km: Floats, out: Floats
+) -> None:
+    for i in range(len(out)):
+        m = mag[i]
+        if m < 6.75:
+            source, spreading = c["a1_lo"] + c["a2_lo"] * m, c["b1_lo"] + c["b2_lo"] * m
+        else:
+            source, spreading = c["a1_hi"] + c["a2_hi"] * m, c["b1_hi"] + c["b2_hi"] * m
+        source += c["a3"] * (8.5 - m) ** 2 + c["phi"] * (style_of(rake_deg[i], rakes) == REVERSE)
+        out[i] = source - spreading * math.log(rrup_km[i] + 10) + c["gamma"] * rrup_km[i] + site
