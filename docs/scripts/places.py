@@ -50,6 +50,15 @@ def steps(xy, state):
     return np.round(xy * STEPS_PER_DEG)
 
 
+def is_district(town, city):
+    """GeoNames gives some districts their whole city's population, as it does New South Memphis."""
+    return (
+        f" {city['name']}" in town["name"]
+        and town["admin1code"] == city["admin1code"]
+        and abs(town["population"] / city["population"] - 1) < 0.05
+    )
+
+
 def save(kind, names, states, xy, **more):
     path = DATA_DIR / "places" / f"{kind}.npz"
     np.savez_compressed(path, name=np.char.encode(names, "utf-8"), state=states, xy=np.int32(xy), **more)
@@ -69,6 +78,8 @@ def main(atlas):
         for town in geonames.get_cities().values()
         if town["countrycode"] in ("US", *TERRITORIES.values()) and town["population"] >= SMALLEST_TOWN
     ]
+    cities = [town for town in towns if town["population"] > 100_000]
+    towns = [town for town in towns if not any(is_district(town, city) for city in cities)]
     towns.sort(key=lambda town: (-town["population"], town["geonameid"]))
     states = [town["admin1code"] if town["countrycode"] == "US" else town["countrycode"] for town in towns]
     xy = [steps([[t["longitude"], t["latitude"]]], s)[0] for t, s in zip(towns, states, strict=True)]
