@@ -136,7 +136,10 @@ def test_sadigh_raises_reverse_faults_only():
 def test_every_model_covers_the_study_from_its_own_distance_alone(name):
     model, distances_km = create(name), np.array([0, 20, 300, 1000.0])
     unused = np.full(4, np.nan)
-    pair = (distances_km, unused) if model.distance == "rjb" else (unused, distances_km)
+    pair = (
+        unused if model.distance == "rrup" else distances_km,
+        unused if model.distance == "rjb" else distances_km,
+    )
     assert model.name == name
     for imt in STUDY_IMTS:
         ln_median, sigma = model.predict(imt, scenarios(6.5, *pair))
@@ -186,5 +189,5 @@ def test_mistakes_name_the_cure(name, options, cure):
 
 
 def test_all_published_models_are_listed():
-    assert len(names()) == 23
+    assert len(names()) == 25
     assert sum(name.startswith("silva") for name in names()) == 16

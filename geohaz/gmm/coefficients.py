@@ -4,7 +4,7 @@ import csv
 import math
 from abc import abstractmethod
 from bisect import bisect_left
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import TypeAlias
 
@@ -57,23 +57,25 @@ class CoefficientModel(GroundMotionModel):
     def predict(self, imt: Imt, scenarios: Scenarios) -> tuple[Floats, Floats]:
         if imt.period_s in self.table:
             return self.evaluate(self.table[imt.period_s], scenarios)
-        short_s, long_s = self._neighbours_s(imt)
+        short_s, long_s, share = between_periods(self.name, self.table, imt)
         ln_short, sigma_short = self.evaluate(self.table[short_s], scenarios)
         ln_long, sigma_long = self.evaluate(self.table[long_s], scenarios)
-        share = math.log(imt.period_s / short_s) / math.log(long_s / short_s)
         # The share is negative in the extension, where the median keeps its slope and sigma its value.
         return (
             ln_short + share * (ln_long - ln_short),
             sigma_short + max(share, 0.0) * (sigma_long - sigma_short),
         )
 
-    def _neighbours_s(self, imt: Imt) -> tuple[float, float]:
-        periods_s = sorted(period_s for period_s in self.table if period_s > 0)
-        shortest_s = _EXTENDED_TO_S if periods_s[0] == _EXTENDED_FROM_S else periods_s[0]
-        if not shortest_s <= imt.period_s <= periods_s[-1]:
-            raise GeohazError(
-                f"The ground-motion model {self.name} does not cover {imt}. It covers PGA and periods from "
-                f"{shortest_s:g} to {periods_s[-1]:g} s: choose one of those, or another model."
-            )
-        above = max(bisect_left(periods_s, imt.period_s), 1)
-        return periods_s[above - 1], periods_s[above]
+
+def between_periods(model: str, listed_s: Iterable[float], imt: Imt) -> tuple[float, float, float]:
+    """The two listed periods around a measure, and the longer one's share of it in ln(period)."""
+    periods_s = sorted(period_s for period_s in listed_s if period_s > 0)
+    shortest_s = _EXTENDED_TO_S if periods_s[0] == _EXTENDED_FROM_S else periods_s[0]
+    if not shortest_s <= imt.period_s <= periods_s[-1]:
+        raise GeohazError(
+            f"The ground-motion model {model} does not cover {imt}. It covers PGA and periods from "
+            f"{shortest_s:g} to {periods_s[-1]:g} s: choose one of those, or another model."
+        )
+    above = max(bisect_left(periods_s, imt.period_s), 1)
+    short_s, long_s = periods_s[above - 1], periods_s[above]
+    return short_s, long_s, math.log(imt.period_s / short_s) / math.log(long_s / short_s)

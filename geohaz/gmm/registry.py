@@ -11,12 +11,23 @@ from geohaz.gmm.ab1995 import AtkinsonBoore1995
 from geohaz.gmm.base import GroundMotionModel
 from geohaz.gmm.campbell2003 import Campbell2003
 from geohaz.gmm.frankel1996 import Frankel1996
+from geohaz.gmm.nga_east.model import NgaEastSeeds, NgaEastUsgs
 from geohaz.gmm.sadigh1997 import Sadigh1997
 from geohaz.gmm.somerville2001 import Somerville2001
 from geohaz.gmm.toro1997 import Toro1997
 from geohaz.gmm.toro2002 import Toro2002
 
-_CLASSES = (AtkinsonBoore1995, Campbell2003, Frankel1996, Sadigh1997, Somerville2001, Toro1997, Toro2002)
+_CLASSES = (
+    AtkinsonBoore1995,
+    Campbell2003,
+    Frankel1996,
+    NgaEastSeeds,
+    NgaEastUsgs,
+    Sadigh1997,
+    Somerville2001,
+    Toro1997,
+    Toro2002,
+)
 
 
 def names() -> list[str]:

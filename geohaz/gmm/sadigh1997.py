@@ -20,6 +20,7 @@ class Sadigh1997(CoefficientModel):
     distance = "rrup"
     mag_range = (4.0, 8.0)
     distance_range_km = (0.0, 100.0)
+    vs30_range_m_s = (500.0, 1000.0)  # weathered rock and shallow stiff soil, far softer than eastern rock
 
     def __init__(self) -> None:
         self.table = read_table("sadigh1997_rock.csv", mag_range="le6.5")

@@ -19,6 +19,7 @@ class Toro1997(CoefficientModel):
     distance = "rjb"
     mag_range = (5.0, 8.0)
     distance_range_km = (0.0, 500.0)
+    vs30_range_m_s = (1800.0, 4000.0)  # its rock is 6,000 ft/s at the surface
 
     def __init__(self, sigma: str = "usgs") -> None:
         self.sigma = choose(self.name, "sigma", sigma, ("usgs", "varying"))
