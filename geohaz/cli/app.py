@@ -8,6 +8,8 @@ from geohaz import __version__
 from geohaz.cli.catalog import catalog
 from geohaz.cli.check import check
 from geohaz.cli.curves import curves
+from geohaz.cli.gmm import gmm
+from geohaz.cli.init import init
 from geohaz.cli.lookup import lookup
 from geohaz.cli.map import map_command
 from geohaz.cli.thickness import thickness
@@ -29,5 +31,7 @@ app.command("map")(map_command)
 app.command()(lookup)
 app.command()(curves)
 app.command()(check)
+app.command()(init)
+app.command()(gmm)
 app.add_typer(catalog, name="catalog")
 app.command()(thickness)

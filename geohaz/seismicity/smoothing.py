@@ -53,7 +53,12 @@ def smoothed_rates(
     for model in models:
         counted = catalog.complete(model.min_mag, model.start_year, end_year)
         counts = spread(counted.lon, counted.lat, grid, model.distance_km) * share
-        _warn_of_short_catalog(catalog, model, end_year, found=bool(counts.any()))
+        if counts.any():
+            catalog.warn_if_short(f"Model {model}", model.min_mag, model.start_year, end_year)
+        else:
+            warn(
+                f"Model {model} counts no earthquake in or near the area, so its weight only lowers the rates."
+            )
         per_event = 10 ** (b_value * (model.min_mag - min_mag)) / (end_year + 1 - model.start_year)
         rates += model.weight / total_weight * per_event * counts
     if not rates.any():
@@ -140,22 +145,3 @@ def _check(models: Sequence[SmoothingModel], b_value: float, end_year: int, back
         problems.append(f"The models' weights add up to {total:g}. Make them add up to 1.")
     if problems:
         raise GeohazError(*problems)
-
-
-def _warn_of_short_catalog(catalog: Catalog, model: SmoothingModel, end_year: int, *, found: bool) -> None:
-    """Years or magnitudes that the catalog does not cover would pass for quiet ones."""
-    first, last = catalog.year.min(), catalog.year.max()
-    years = end_year + 1 - model.start_year
-    empty = max(first - model.start_year, 0) + max(end_year + 1 - last, 0)
-    if not found:
-        warn(f"Model {model} counts no earthquake in or near the area, so its weight only lowers the rates.")
-    elif empty > years * max(0.05, 5 / len(catalog)):
-        warn(
-            f"Model {model} counts the years {model.start_year} to {end_year}, but the catalog runs from "
-            f"{first:.1f} to {last:.1f}. If it does not cover the other years, the rates are too low."
-        )
-    if found and catalog.mag.min() > model.min_mag + 0.15:
-        warn(
-            f"Model {model} counts from magnitude {model.min_mag:g}, but the catalog's smallest is "
-            f"{catalog.mag.min():g}. If it was cut there, the rates are too low."
-        )

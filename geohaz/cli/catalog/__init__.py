@@ -1,0 +1,12 @@
+"""`geohaz catalog`: from past earthquakes to rates."""
+
+import typer
+
+from geohaz.cli.catalog.convert import convert
+from geohaz.cli.catalog.decluster import decluster
+from geohaz.cli.catalog.fit import fit
+from geohaz.cli.catalog.smooth import smooth
+
+catalog = typer.Typer(no_args_is_help=True, help="Turn an earthquake catalog into rates.")
+for _verb in (convert, decluster, fit, smooth):
+    catalog.command()(_verb)

@@ -1,0 +1,80 @@
+"""The polygon layer that `geohaz catalog fit` reads, and writes again with its rates."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from geohaz.errors import GeohazError, warn
+from geohaz.io.new_files import write_layer
+from geohaz.io.tables import raise_problems
+from geohaz.io.text import parse_number
+from geohaz.io.vectors import Feature, match_field, read_features
+from geohaz.model.parameters import ACTIVITY, check_value
+from geohaz.seismicity.zones import Zone, ZoneFit
+
+
+class ZoneLayer:
+    def __init__(self, path: Path) -> None:
+        self._path, self._features = path, read_features(path)
+        if not self._features:
+            raise GeohazError(f"{path}: has no features. Draw the zones, as polygons.")
+        self.zones, problems = [], {}
+        for index, feature in enumerate(self._features):
+            label = f"{path}, {feature.label}"
+            try:
+                self.zones.append(Zone(label, _outline(feature), _max_mag(feature)))
+            except GeohazError as error:
+                problems[index] = f"{label}: {error}"
+        raise_problems(problems)
+
+    def write(self, path: Path, fits: Sequence[ZoneFit], scale: str) -> list[dict[str, Any]]:
+        """Write the zones with their own attributes and their fits, and return the fits as rows."""
+        results = [
+            {
+                key: round(value, 4) if isinstance(value, float) else value
+                for key, value in asdict(fit).items()
+            }
+            | {"mag_scale": scale}
+            for fit in fits
+        ]
+        keys = dict.fromkeys(key for feature in self._features for key in feature.attributes)
+        rivals = {"rate_mag", *ACTIVITY} - {"a_value"}
+        if dropped := [key for key in keys if match_field(_spelled(key), rivals)]:
+            warn(
+                f"{self._path}: {', '.join(dropped)} would compete with the fitted rates, so {path} lacks it."
+            )
+        columns: dict[str, list[Any]] = {
+            key: [feature.attributes.get(key) for feature in self._features]
+            for key in keys
+            if key not in dropped and _spelled(key) not in results[0]
+        }
+        columns |= {key: [result[key] for result in results] for key in results[0]}
+        write_layer(path, [zone.outline for zone in self.zones], columns)
+        return [
+            {"zone": feature.attributes.get("name", number), **result}
+            for number, (feature, result) in enumerate(zip(self._features, results, strict=True), 1)
+        ]
+
+
+def _spelled(key: str) -> str:
+    return re.sub(r"[\s-]+", "_", key)
+
+
+def _outline(feature: Feature) -> Any:
+    if feature.geometry is None or feature.geometry.geom_type not in ("Polygon", "MultiPolygon"):
+        raise GeohazError("is not a polygon. Draw it as one, or delete the feature.")
+    return feature.geometry
+
+
+def _max_mag(feature: Feature) -> float | None:
+    for key, cell in feature.attributes.items():
+        if _spelled(key) == "max_mag":
+            try:
+                mag = parse_number(cell)
+            except ValueError as error:
+                raise GeohazError(f"max_mag {error}.") from None
+            check_value("max_mag", mag)
+            return mag
+    return None
