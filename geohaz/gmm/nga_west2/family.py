@@ -7,7 +7,7 @@ import numpy as np
 
 from geohaz.arrays import Floats
 from geohaz.gmm.base import Scenarios
-from geohaz.gmm.coefficients import CoefficientModel, Coefficients, read_table
+from geohaz.gmm.coefficients import CoefficientModel, Coefficients, between_periods, read_table
 from geohaz.gmm.options import choose
 from geohaz.hazard.compiled import kernel
 from geohaz.imt import Imt
@@ -43,8 +43,7 @@ class NgaWest2Model(CoefficientModel):
     def predict(self, imt: Imt, scenarios: Scenarios) -> tuple[Floats, Floats]:
         if self._interpolate == "results" or imt.period_s in self.table:
             return super().predict(imt, scenarios)
-        short_s, long_s = self._neighbours_s(imt)
-        share = math.log(imt.period_s / short_s) / math.log(long_s / short_s)
+        short_s, long_s, share = between_periods(self.name, self.table, imt)
         short, long = self.table[short_s], self.table[long_s]
         c = {column: value + share * (long[column] - value) for column, value in short.items()}
         c["period_s"] = imt.period_s

@@ -34,6 +34,9 @@ class Idriss2014(NgaWest2Model):
         super().__init__(rake_classes, interpolate)
         capped = choose(self.name, "sigma_mag_cap", sigma_mag_cap, ("paper", "none")) == "paper"
         self._sigma_max_mag = 7.5 if capped else math.inf
+        if interpolate == "coefficients":  # OpenQuake's table lacks this row
+            del self.rows[0.04]
+            self.table = {period_s: self.table[period_s] for period_s in self.rows}
 
     def evaluate(self, c: Coefficients, scenarios: Scenarios) -> tuple[Floats, Floats]:
         s, ln_median = scenarios, np.empty(len(scenarios.mag))
