@@ -9,6 +9,7 @@ from geohaz.gmm.lattice import Bilinear, locate
 from geohaz.gmm.nga_east import tables
 
 REFERENCE_VS30_M_S = 1000.0  # of the sites off the Coastal Plain, as the USGS takes it
+# The depth scale of the taper: that of the USGS's nshmp-lib, and the tenfold one of OpenQuake 3.26.2.
 TAPERS_M = {"usgs": 200.0, "openquake": 2000.0}
 
 
