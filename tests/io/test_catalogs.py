@@ -37,7 +37,7 @@ def test_layouts_agree(read, text):
         ("2002-01-05,33,-80,,,earthquake", "line 3: has no magnitude", 1),
         ("2002-01-05,33,-80,3,ml,quarry blast", "not an earthquake", 1),
         (COMCAT.splitlines()[1], "line 3: repeats", 1),
-        ("2002-01-05,33,-80,3,mww,earthquake", "1 ml, 1 mww", 2),
+        ("2002-01-05,33,-80,3,mww,earthquake", "1 ml, 1 mw", 2),
     ],
 )
 def test_doubtful_rows_are_reported(read, row, words, count):
