@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from geohaz.api.mapping import compute_map
     from geohaz.api.result import Result, SiteValues, open_result
     from geohaz.errors import GeohazError, GeohazWarning
+    from geohaz.gmm.base import GroundMotionModel
+    from geohaz.gmm.registry import register as register_gmm
     from geohaz.io.model_file import load_model
     from geohaz.model.model import Model
 
@@ -21,6 +23,8 @@ _HOMES = {
     "api.mapping": ("compute_map",),
     "api.result": ("Result", "SiteValues", "open_result"),
     "errors": ("GeohazError", "GeohazWarning"),
+    "gmm.base": ("GroundMotionModel",),
+    "gmm.registry": ("register_gmm",),
     "io.model_file": ("load_model",),
     "model.model": ("Model",),
 }
@@ -28,6 +32,7 @@ __all__ = [
     "Curves",
     "GeohazError",
     "GeohazWarning",
+    "GroundMotionModel",
     "Model",
     "Result",
     "SiteValues",
@@ -35,13 +40,14 @@ __all__ = [
     "compute_map",
     "load_model",
     "open_result",
+    "register_gmm",
 ]
 
 
 def __getattr__(name: str) -> object:
     for module, names in _HOMES.items():
         if name in names:
-            return getattr(import_module(f"geohaz.{module}"), name)
+            return getattr(import_module(f"geohaz.{module}"), name.removesuffix("_gmm"))
     raise AttributeError(f"module 'geohaz' has no attribute '{name}'")
 
 

@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from geohaz.arrays import Floats
 
 EARTH_RADIUS_KM = 6371.0
+HALF_WAY_ROUND_KM = EARTH_RADIUS_KM * np.pi
 KM_PER_DEG = EARTH_RADIUS_KM * np.pi / 180
 
 

@@ -4,6 +4,7 @@ import os
 
 import numpy as np
 
+from geohaz.api.ranges import warn_of_ranges
 from geohaz.errors import warn
 from geohaz.io.model_file import read_model
 from geohaz.model.model import Model
@@ -13,14 +14,17 @@ def check_model(name: str | os.PathLike[str]) -> tuple[Model, tuple[str, ...]]:
     """What was understood of a model, and its problems."""
     reading = read_model(name)
     model = reading.model
-    if model.sediments and model.bounds and not reading.problems:
+    if not reading.problems:
+        warn_of_ranges(model)
+    if model.soil and model.bounds and not reading.problems:
         west, south, east, north = model.bounds
         lon, lat = np.meshgrid(
             np.linspace(west, east + 360 * (east < west), 200), np.linspace(south, north, 200)
         )
-        if share := np.isnan(model.sediments.thickness_m(lon, lat)[0]).mean():
-            warn(
-                f"{model.sediments.label} has no thickness over {share:.1%} of the map's bounds, so a soil map "
-                "of all of them will be refused. Extend it, or set missing_m in [site.thickness]."
-            )
+        for field in model.soil.fields:
+            if share := np.isnan(field.at(lon, lat)[0]).mean():
+                warn(
+                    f"{field.label} has no {field.quantity.name} over {share:.1%} of the map's bounds, so a soil "
+                    f"map of all of them will be refused. Extend it, or set {field.quantity.fallback}."
+                )
     return model, reading.problems

@@ -6,24 +6,26 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from geohaz.api.grounds import grounds_at
+from geohaz.api.ranges import warn_of_ranges
 from geohaz.api.requests import (
     Numbers,
     Words,
     chosen_imts,
     impossible_sites,
     listed,
-    no_thickness,
     site_coordinates,
 )
-from geohaz.arrays import Floats, Ints
+from geohaz.arrays import Floats
 from geohaz.errors import GeohazError
 from geohaz.hazard.engine import Engine
 from geohaz.hazard.interpolation import STANDARD_LEVELS_G, rate_at
 from geohaz.hazard.threads import in_threads
+from geohaz.hazard.varied_ground import VariedGround
 from geohaz.imt import Imt
 from geohaz.io.tables import raise_problems
 from geohaz.model.model import Model
-from geohaz.site.sediments import chosen_conditions, stated_thickness_m
+from geohaz.site.soil import chosen_conditions
 
 _SITES_A_JOB = 256
 _SOIL_LEVELS_A_DECADE = 40
@@ -60,11 +62,12 @@ def compute_curves(
     levels_g: Numbers = None,
     condition: Words = None,
     sediment_m: Numbers | Floats = None,
+    vs30_m_s: Numbers | Floats = None,
     strict: bool = True,
 ) -> Curves:
     """Mean annual rates of exceedance at sites given in WGS84 degrees.
 
-    Measures, levels and conditions default to the model's own. `sediment_m` replaces the model's thickness,
+    Measures, levels and conditions default to the model's own. `sediment_m` and `vs30_m_s` replace the model's,
     for all sites or for each. Unless `strict` is false, a site that cannot be computed raises `GeohazError`.
     """
     lon, lat = site_coordinates(lon, lat)
@@ -72,41 +75,48 @@ def compute_curves(
     conditions = chosen_conditions(listed(condition), model.conditions, f"The model {model.name}")
     levels = [_levels_g(listed(levels_g), model, one) for one in imts]
     problems = impossible_sites(lon, lat)
-    good = np.ones(len(lon), bool)
-    good[list(problems)] = False
-    stated_m = stated_thickness_m(sediment_m, len(lon), conditions)
-    factors = None
-    if "soil" in conditions and model.sediments:
-        thickness_m = np.full(len(lon), np.nan)
-        thickness_m[good] = model.sediments.at_sites(lon[good], lat[good], stated_m[good])
-        for i in np.flatnonzero(good & np.isnan(thickness_m)).tolist():
-            problems[i] = no_thickness(lon[i], lat[i], model.sediments.label)
-        factors = [model.sediments.response.factor(one, thickness_m) for one in imts]
+    placed_lon = lon.copy()
+    placed_lon[list(problems)] = np.nan
+    grounds = grounds_at(model, conditions, placed_lon, lat, sediment_m, vs30_m_s)
+    for held in grounds.values():
+        problems |= held.problems
     if strict:
         raise_problems(problems)
+    warn_of_ranges(model, [held.vs30_m_s for held in grounds.values()])
 
+    soil = grounds.get("soil")
+    factors = [soil.factor(one) for one in imts] if soil and soil.response else None
     computed = [_with_soil_levels(own, factors[m]) if factors else own for m, own in enumerate(levels)]
     width = max(map(len, computed))
     engine = Engine(model, imts, np.array([np.pad(row, (0, width - len(row)), "edge") for row in computed]))
+    varied = {
+        name: VariedGround(engine, held.base, held.vs30_m_s, held.gmm_sediment_m)
+        for name, held in grounds.items()
+    }
     rates = {
-        (c, str(one)): np.full((len(lon), len(own)), np.nan)
-        for c in conditions
+        (name, str(one)): np.full((len(lon), len(own)), np.nan)
+        for name in conditions
         for one, own in zip(imts, levels, strict=True)
     }
 
-    def run(sites: Ints) -> None:
-        rock = engine.rates(lon[sites], lat[sites])
-        for m, (one, own, row) in enumerate(zip(imts, levels, computed, strict=True)):
-            if "rock" in conditions:
-                rates["rock", str(one)][sites] = rock[:, m, np.searchsorted(row, own)]
-            if factors:
-                for k, level_g in enumerate(own):
-                    rates["soil", str(one)][sites, k] = rate_at(
-                        row, rock[:, m, : len(row)], level_g / factors[m][sites]
+    def run(sites: slice) -> None:
+        found = None
+        for name, held in sorted(grounds.items()):
+            if found is None or not held.response:  # a transfer function works on the rock's curves
+                found = varied[name].rates(
+                    placed_lon[sites], lat[sites], held.vs30_m_s[sites], held.gmm_sediment_m[sites]
+                )
+            for m, (one, own, row) in enumerate(zip(imts, levels, computed, strict=True)):
+                out, curves = rates[name, str(one)][sites], found[:, m, : len(row)]
+                if factors and held.response:
+                    out[:] = np.transpose(
+                        [rate_at(row, curves, level_g / factors[m][sites]) for level_g in own]
                     )
+                else:
+                    out[:] = curves[:, np.searchsorted(row, own)]
 
-    indices = np.flatnonzero(good)
-    list(in_threads(run, (indices[i : i + _SITES_A_JOB] for i in range(0, len(indices), _SITES_A_JOB))))
+    step = min(_SITES_A_JOB, len(lon) // 8 + 1)
+    list(in_threads(run, (slice(i, i + step) for i in range(0, len(lon), step))))
     return Curves(lon, lat, dict(zip(map(str, imts), levels, strict=True)), rates, problems)
 
 

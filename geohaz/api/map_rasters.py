@@ -1,4 +1,4 @@
-"""From a map's curves to its rasters: motions, amplification, thickness, and the curves themselves."""
+"""From a map's curves to its rasters: motions, amplification, the ground, and the curves themselves."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -6,51 +6,28 @@ from collections.abc import Mapping
 import numpy as np
 from rasterio.transform import Affine
 
+from geohaz.api.map_cells import MapCells
 from geohaz.api.tiles import Tiles
 from geohaz.arrays import Floats
-from geohaz.errors import GeohazError, warn
+from geohaz.errors import warn
 from geohaz.hazard.interpolation import Reading, describe, level_at
 from geohaz.imt import Imt
 from geohaz.io import manifest as files
 from geohaz.io.curve_store import curve_writer
 from geohaz.io.manifest import Manifest
 from geohaz.io.rasters import Raster, write_raster
-from geohaz.io.regions import Region
 from geohaz.io.staging import Staging
 from geohaz.probability import Probability
-from geohaz.site.sediments import Sediments
+from geohaz.site.soil import THICKNESS, VS30
 
 _GAPS = (Reading.BELOW, Reading.ABOVE, Reading.AT_END)
+_GROUND_FILES = {THICKNESS: files.THICKNESS_FILE, VS30: files.VS30_FILE}
 
 
 class MapRasters:
-    """Finds the map's cells and their sediments at once, so that a gap in them stops a run before it starts."""
-
-    def __init__(self, plan: Manifest, region: Region | None, sediments: Sediments | None) -> None:
-        self._plan, self._sediments = plan, sediments
-        grid = plan.grid
-        self._mapped = np.ones((grid.rows, grid.columns), bool)
-        self._thickness_m = np.full(self._mapped.shape if sediments else 0, np.nan, np.float32)
-        self._readings: dict[tuple[Imt, Probability], Counter[int]] = {}
-        self._filled = 0
-        for tile in grid.tiles():
-            lon, lat = grid.centres(tile)
-            if region:
-                self._mapped[tile] = region.reaches(lon, lat, grid.resolution_deg / 2)
-            if sediments:
-                mapped = self._mapped[tile]
-                self._thickness_m[tile][mapped], filled = sediments.thickness_m(lon[mapped], lat[mapped])
-                self._filled += filled
-        if not self._mapped.any():
-            raise GeohazError(f"{plan.region} lies outside the bounds. Leave out --bounds, or correct them.")
-        if sediments and (gaps := self._mapped & np.isnan(self._thickness_m)).any():
-            row, column = divmod(int(gaps.argmax()), grid.columns)
-            lon, lat = grid.centres((slice(row, row + 1), slice(column, column + 1)))
-            raise GeohazError(
-                f"{sediments.label}: has no thickness at {gaps.sum():,} of the map's {self._mapped.sum():,} cells, "
-                f"such as longitude {lon.item():g}, latitude {lat.item():g}. Map a smaller area, ask for "
-                "--condition rock, or set missing_m in [site.thickness]."
-            )
+    def __init__(self, plan: Manifest, cells: MapCells) -> None:
+        self._plan, self._cells = plan, cells
+        self._readings: dict[tuple[Imt, Probability, str], Counter[int]] = {}
 
     def names(self) -> list[str]:
         plan = self._plan
@@ -60,83 +37,97 @@ class MapRasters:
             for imt in plan.imts
             for p in plan.probabilities
         ]
-        names += map(files.curves_file, plan.imts)
-        if self._sediments:
-            names += [
-                files.THICKNESS_FILE,
-                files.SOURCE_THICKNESS_FILE,
-                *map(files.amplification_file, plan.imts),
-            ]
-        return names
+        names += [files.curves_file(imt, c) for imt in plan.imts for c in plan.curve_conditions]
+        names += [_GROUND_FILES[quantity] for quantity in self._cells.values]
+        names += [files.SOURCE_THICKNESS_FILE] * (THICKNESS in self._cells.values)
+        return names + [files.amplification_file(imt) for imt in plan.imts if "soil" in plan.conditions]
 
     def write(self, imt: Imt, tiles: Tiles, stage: Staging) -> None:
         """Write all the rasters of one measure. Measures can be written side by side."""
         plan = self._plan
-        levels_g = np.array(plan.levels_g)
-        rock_g = np.empty((len(plan.probabilities), *self._mapped.shape), np.float32)
-        factor = np.empty_like(self._thickness_m)
-        readings = [self._readings.setdefault((imt, level), Counter()) for level in plan.probabilities]
-        tags = self._tags({"IMT": imt, "SITE_CONDITION": "rock"})
-        with curve_writer(stage.path(files.curves_file(imt)), plan.grid, plan.levels_g, tags) as store:
+        values_g = {
+            condition: self._read_off(imt, condition, tiles, stage) for condition in plan.curve_conditions
+        }
+        if plan.response:
+            factor = np.empty(self._cells.mapped.shape, np.float32)
             for tile in plan.grid.tiles():
-                rates, mapped = tiles.read(tile, imt), self._mapped[tile]
-                store(tile, rates)
-                for k, level in enumerate(plan.probabilities):
-                    value_g, reading = level_at(levels_g, rates, level.annual_rate)
-                    rock_g[k][tile] = np.where(mapped, value_g, np.nan)
-                    readings[k].update(dict(enumerate(np.bincount(reading[mapped]).tolist())))
-                if self._sediments:
-                    factor[tile] = self._sediments.response.factor(imt, self._thickness_m[tile].astype(float))
-        for k, level in enumerate(plan.probabilities):
-            for condition in plan.conditions:
-                own = {"IMT": imt, "POE": level.poe, "YEARS": f"{level.years:g}", "SITE_CONDITION": condition}
-                own |= {f"CELLS_{gap.name}": readings[k][gap] for gap in _GAPS if readings[k][gap]}
-                values = rock_g[k] * factor if condition == "soil" else rock_g[k]
-                name = files.map_file(condition, imt, level)
-                self._write(stage, name, values, "g", f"{imt} on {condition}, {level}", own)
-        if self._sediments:
-            name = files.amplification_file(imt)
-            self._write(stage, name, factor, "ratio", f"{imt} on soil over rock", {"IMT": imt})
-
-    def write_thickness(self, stage: Staging) -> None:
-        if self._sediments:
-            self._write(stage, files.THICKNESS_FILE, self._thickness_m, "m", "Sediment thickness", {})
-            source = self._sediments.thickness
-            assert isinstance(source, Raster)
+                factor[tile] = plan.response.factor(imt, self._cells.ground(tile)[1])
             self._write(
                 stage,
-                files.SOURCE_THICKNESS_FILE,
-                source.crop(*self._plan.grid.edges),
-                "m",
-                "Sediment thickness",
-                {},
+                files.amplification_file(imt),
+                factor,
+                "ratio",
+                f"{imt} on soil over rock",
+                {"IMT": imt},
             )
+            values_g["soil"] = values_g["rock"] * factor
+        elif "soil" in values_g:
+            what = f"{imt} on soil over rock, at {plan.probabilities[0]}"
+            ratio = values_g["soil"][0] / values_g["rock"][0]
+            self._write(stage, files.amplification_file(imt), ratio, "ratio", what, {"IMT": imt})
+        for k, level in enumerate(plan.probabilities):
+            for condition in plan.conditions:
+                counts = self._readings[imt, level, "rock" if plan.response else condition]
+                own = {"IMT": imt, "POE": level.poe, "YEARS": f"{level.years:g}", "SITE_CONDITION": condition}
+                own |= {f"CELLS_{gap.name}": counts[gap] for gap in _GAPS if counts[gap]}
+                name = files.map_file(condition, imt, level)
+                self._write(stage, name, values_g[condition][k], "g", f"{imt} on {condition}, {level}", own)
+
+    def write_ground(self, stage: Staging) -> None:
+        for field in self._cells.fields:
+            what = field.quantity
+            self._write(stage, _GROUND_FILES[what], self._cells.values[what], what.unit, what.name, {})
+            if what == THICKNESS and isinstance(field.raster, Raster):
+                source = field.raster.crop(*self._plan.grid.edges)
+                self._write(stage, files.SOURCE_THICKNESS_FILE, source, what.unit, what.name, {})
 
     def counts(self) -> dict[str, object]:
         """The manifest's account of the cells."""
         gaps = {
-            f"{imt}, {level}": {gap.name.lower(): count[gap] for gap in _GAPS}
-            for (imt, level), count in sorted(self._readings.items())
+            f"{imt} on {condition}, {level}": {gap.name.lower(): count[gap] for gap in _GAPS}
+            for (imt, level, condition), count in sorted(self._readings.items())
             if any(count[gap] for gap in _GAPS)
         }
-        return {"mapped": int(self._mapped.sum()), "filled_with_missing_m": self._filled, "off_curve": gaps}
+        filled = {quantity.name: count for quantity, count in self._cells.filled.items()}
+        return {"mapped": int(self._cells.mapped.sum()), "filled": filled, "off_curve": gaps}
 
     def warn_of_gaps(self) -> None:
-        if self._sediments:
-            self._sediments.report_filled(self._filled, "cell")
+        for field in self._cells.fields:
+            field.report_filled(self._cells.filled[field.quantity], "cell")
         for gap in _GAPS:
             if counts := {key: count[gap] for key, count in sorted(self._readings.items()) if count[gap]}:
-                (imt, level), worst = max(counts.items(), key=lambda item: item[1])
+                (imt, level, condition), worst = max(counts.items(), key=lambda item: item[1])
                 fate = "" if gap == Reading.AT_END else " They are left as nodata."
                 warn(
-                    f"{worst:,} of {self._mapped.sum():,} cells of {imt} at {level} lie "
+                    f"{worst:,} of {self._cells.mapped.sum():,} cells of {imt} on {condition} at {level} lie "
                     f"{describe(gap, np.array(self._plan.levels_g))}.{fate} manifest.json counts them for each map."
                 )
 
+    def _read_off(self, imt: Imt, condition: str, tiles: Tiles, stage: Staging) -> Floats:
+        """Store one set of curves, and return their values by probability, row and column."""
+        plan, mapped = self._plan, self._cells.mapped
+        levels_g = np.array(plan.levels_g)
+        values_g = np.empty((len(plan.probabilities), *mapped.shape), np.float32)
+        readings = [
+            self._readings.setdefault((imt, level, condition), Counter()) for level in plan.probabilities
+        ]
+        tags = self._tags({"IMT": imt, "SITE_CONDITION": condition})
+        with curve_writer(
+            stage.path(files.curves_file(imt, condition)), plan.grid, plan.levels_g, tags
+        ) as store:
+            for tile in plan.grid.tiles():
+                rates = tiles.read(tile, imt, condition)
+                store(tile, rates)
+                for k, level in enumerate(plan.probabilities):
+                    values_g[k][tile], reading = level_at(levels_g, rates, level.annual_rate)
+                    readings[k].update(dict(enumerate(np.bincount(reading[mapped[tile]]).tolist())))
+        return values_g
+
     def _tags(self, own: Mapping[str, object]) -> dict[str, object]:
         plan = self._plan
-        caveat = {"CAVEAT": plan.caveat} if plan.caveat else {}
-        return {**own, "MODEL": plan.model_name, **caveat, "GEOHAZ_VERSION": plan.geohaz_version}
+        stated = {"CAVEAT": plan.caveat, "ROCK_VS30_M_S": plan.rock_vs30_m_s}
+        tags = {**own, "MODEL": plan.model_name, "GEOHAZ_VERSION": plan.geohaz_version}
+        return tags | {key: value for key, value in stated.items() if value}
 
     def _write(
         self,
@@ -147,7 +138,8 @@ class MapRasters:
         what: str,
         own: Mapping[str, object],
     ) -> None:
-        raster = values if isinstance(values, Raster) else Raster(values, Affine(*self._plan.grid.transform))
+        if not isinstance(values, Raster):
+            values = Raster(np.where(self._cells.mapped, values, np.nan), Affine(*self._plan.grid.transform))
         write_raster(
-            stage.path(name), raster, tags=self._tags({**own, "UNITS": unit}), unit=unit, description=what
+            stage.path(name), values, tags=self._tags({**own, "UNITS": unit}), unit=unit, description=what
         )

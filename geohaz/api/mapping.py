@@ -13,7 +13,10 @@ from pathlib import Path
 import numpy as np
 
 from geohaz import __version__
+from geohaz.api.grounds import on_vs30
+from geohaz.api.map_cells import MapCells
 from geohaz.api.map_rasters import MapRasters
+from geohaz.api.ranges import warn_of_ranges
 from geohaz.api.requests import Numbers, Poes, Words, chosen_imts, listed
 from geohaz.api.result import Result, open_result
 from geohaz.api.tiles import Tiles
@@ -22,12 +25,13 @@ from geohaz.errors import GeohazError
 from geohaz.grid import Grid
 from geohaz.hazard.interpolation import STANDARD_LEVELS_G
 from geohaz.hazard.threads import in_threads
-from geohaz.io.manifest import Manifest
+from geohaz.io.inputs_archive import archive_names, write_inputs
+from geohaz.io.manifest import INPUTS_FILE, Manifest
 from geohaz.io.regions import Region, read_region
 from geohaz.io.staging import MANIFEST, staging
 from geohaz.model.model import Model
 from geohaz.probability import probabilities
-from geohaz.site.sediments import chosen_conditions
+from geohaz.site.soil import VS30, chosen_conditions
 
 Progress = Callable[[str, int, int], None]
 _PAGE = "index.html"
@@ -45,18 +49,21 @@ def compute_map(
     return_period_yr: Numbers = None,
     years: float | None = None,
     condition: Words = None,
+    vs30_m_s: float | None = None,
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> Result:
     """Evaluate every cell of a map, and store it in the folder `output`.
 
     With no `output`, the result lives in a temporary folder until you `save` it. `bounds` are the west, south,
-    east and north cell centres; `region` is a polygon layer to cut the map to. What is not stated defaults to
+    east and north cell centres; `region` is a polygon layer to cut the map to. `vs30_m_s` replaces
+    the reference rock's. What is not stated defaults to
     the model's own. `progress` is called with a stage's name, its steps done and its steps in all.
     """
     outline = None if region is None else read_region(region)
     conditions = chosen_conditions(listed(condition), model.conditions, f"The model {model.name}")
-    sediments = model.sediments if "soil" in conditions else None
+    model = on_vs30(model, conditions, vs30_m_s)
+    soil = model.soil if "soil" in conditions else None
     plan = Manifest(
         geohaz_version=__version__,
         created=datetime.now(UTC).isoformat(timespec="seconds"),
@@ -71,8 +78,10 @@ def compute_map(
         probabilities=probabilities(listed(poe), listed(return_period_yr), years, model.probabilities),
         conditions=conditions,
         levels_g=tuple(_levels_g(model).tolist()),
-        response=sediments.response if sediments else None,
-        missing_m=sediments.missing_m if sediments else None,
+        rock_vs30_m_s=model.rock.vs30_m_s if "rock" in model.settings or vs30_m_s else None,
+        model_file=next(iter(archive_names(model.input_files))),
+        response=soil.response if soil else None,
+        missing_m=soil.thickness.missing if soil and soil.thickness else None,
         cells={},
         files={},
     )
@@ -94,25 +103,30 @@ def _run(
 ) -> None:
     from geohaz.render.web import write_page
 
-    rasters = MapRasters(plan, region, model.sediments if plan.response else None)
+    cells = MapCells(plan, region, model)
+    rasters = MapRasters(plan, cells)
+    warn_of_ranges(model, [np.array([model.rock.vs30_m_s]), cells.values.get(VS30, np.empty(0))])
     with staging(folder) as stage:
-        stage.claim([*rasters.names(), _PAGE, MANIFEST])
+        stage.claim([*rasters.names(), _PAGE, INPUTS_FILE, MANIFEST])
         inputs = (
             __version__,
             model.input_hashes,
             plan.grid,
             plan.imts,
             plan.levels_g,
+            plan.curve_conditions,
+            model.rock,
             region and region.outline.wkb,
         )
-        tiles = Tiles(plan, region, stage.scratch(hashlib.sha256(repr(inputs).encode()).hexdigest()[:16]))
+        tiles = Tiles(plan, cells, stage.scratch(hashlib.sha256(repr(inputs).encode()).hexdigest()[:16]))
         tiles.compute(model, threads, lambda done, total: progress("Computing hazard", done, total))
         progress("Writing rasters", 0, len(plan.imts))
         for done, _ in enumerate(
             in_threads(lambda imt: rasters.write(imt, tiles, stage), plan.imts, threads), 1
         ):
             progress("Writing rasters", done, len(plan.imts))
-        rasters.write_thickness(stage)
+        rasters.write_ground(stage)
+        write_inputs(stage.path(INPUTS_FILE), model.input_files)
         rasters.warn_of_gaps()
         plan = replace(plan, cells=rasters.counts(), files=stage.inventory())
         write_page(Result(stage.path(MANIFEST).parent, plan), stage.path(_PAGE))

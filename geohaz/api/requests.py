@@ -52,10 +52,3 @@ def impossible_sites(lon: Floats, lat: Floats) -> dict[int, str]:
         i: f"longitude {lon[i]:g}, latitude {lat[i]:g} is not a place on the Earth. Check their order."
         for i in np.flatnonzero(~((np.abs(lon) <= 360) & (np.abs(lat) <= 90))).tolist()
     }
-
-
-def no_thickness(lon: float, lat: float, label: str) -> str:
-    return (
-        f"{label} has no sediment thickness at longitude {lon:g}, latitude {lat:g}. Give --sediment-m, "
-        "ask for --condition rock, or set missing_m in [site.thickness]."
-    )

@@ -2,14 +2,18 @@
 
 import os
 import shutil
+import tempfile
+import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from geohaz.api.grounds import stated_thickness_m
 from geohaz.api.requests import (
     Numbers,
     Poes,
@@ -17,22 +21,25 @@ from geohaz.api.requests import (
     chosen_imts,
     impossible_sites,
     listed,
-    no_thickness,
     site_coordinates,
 )
-from geohaz.arrays import Bools, Floats, Ints
-from geohaz.errors import GeohazError, warn
+from geohaz.arrays import Floats, Ints
+from geohaz.errors import GeohazError, GeohazWarning, warn
 from geohaz.grid import TILE_CELLS
-from geohaz.hazard.interpolation import Reading, describe, level_at
+from geohaz.hazard.interpolation import Reading, blend, describe, level_at
 from geohaz.imt import Imt
 from geohaz.io.curve_store import curve_reader
-from geohaz.io.manifest import SOURCE_THICKNESS_FILE, Manifest, curves_file, damaged
+from geohaz.io.inputs_archive import extract_inputs
+from geohaz.io.manifest import INPUTS_FILE, SOURCE_THICKNESS_FILE, VS30_FILE, Manifest, curves_file, damaged
 from geohaz.io.rasters import read_raster
 from geohaz.io.sites import likely_cause
 from geohaz.io.staging import MANIFEST, settle, staging
 from geohaz.io.tables import raise_problems
 from geohaz.probability import Probability, probabilities
-from geohaz.site.sediments import Sediments, chosen_conditions, stated_thickness_m
+from geohaz.site.soil import THICKNESS, SiteField, Soil, chosen_conditions
+
+if TYPE_CHECKING:
+    from geohaz.model.model import Model
 
 _FINE_DEG = 0.05  # on a coarser map, values between cells can be more than 2% from a direct calculation
 
@@ -136,14 +143,15 @@ class Result:
                 "Map it with `geohaz map --imt`, or use `geohaz curves`."
             )
         levels = probabilities(listed(poe), listed(return_period_yr), years, stored.probabilities)
-        available = ("rock", "soil") if stored.response else ("rock",)
+        available = ("rock", "soil") if "soil" in stored.conditions else ("rock",)
         conditions = chosen_conditions(listed(condition) or stored.conditions, available, str(self.folder))
-        stated_m = stated_thickness_m(sediment_m, len(lon), conditions)
+        stated_m = stated_thickness_m(Soil(self.thickness), conditions, sediment_m, len(lon))
 
         rock_g = np.empty((len(lon), len(imts), len(levels)))
         problems: dict[int, str] = {}
         for m, one in enumerate(imts):
-            rock_g[:, m], on_map = self._rock_g(one, lon, lat, levels, problems)
+            curves = self.curves_at(one, lon, lat)
+            rock_g[:, m], on_map = self._read_off(one, curves, levels, problems), ~np.isnan(curves[:, 0])
         problems |= {i: self._off_map(lon[i], lat[i]) for i in np.flatnonzero(~on_map).tolist()}
         problems |= impossible_sites(lon, lat)
         row, column = stored.grid.position(lon[on_map], lat[on_map])
@@ -152,15 +160,22 @@ class Result:
                 f"this map's cells are {stored.grid.resolution_deg:g}° apart, so values between them may be off "
                 "by over 2% near sources. Map at 0.025°, or use `geohaz curves`."
             )
-        thickness_m = np.full(len(lon), np.nan)
+        placed_lon = np.where(on_map, lon, np.nan)
+        thickness_m, unknown = (
+            self.thickness.at_sites(placed_lon, lat, stated_m) if self.thickness else (np.nan * lon, {})
+        )
         values_g = {"rock": rock_g}
-        if self.sediments:
-            thickness_m[on_map] = self.sediments.at_sites(lon[on_map], lat[on_map], stated_m[on_map])
-            if "soil" in conditions:
-                for i in np.flatnonzero(on_map & np.isnan(thickness_m)).tolist():
-                    problems[i] = no_thickness(lon[i], lat[i], str(self.folder))
-                factors = [self.sediments.response.factor(one, thickness_m) for one in imts]
+        if "soil" in conditions:
+            problems |= unknown
+            if stored.response:
+                factors = [stored.response.factor(one, thickness_m) for one in imts]
                 values_g["soil"] = rock_g * np.transpose(factors)[:, :, None]
+            else:
+                placed_lon[list(unknown)] = np.nan
+                soil = self._soil_curves(imts, placed_lon, lat, thickness_m, problems)
+                values_g["soil"] = np.stack(
+                    [self._read_off(one, soil[one], levels, problems) for one in imts], axis=1
+                )
         if strict:
             raise_problems(problems)
         poes, spans = zip(*((level.poe, level.years) for level in levels), strict=True)
@@ -170,11 +185,26 @@ class Result:
         )
 
     @cached_property
-    def sediments(self) -> Sediments | None:
-        if not self.manifest.response:
+    def thickness(self) -> SiteField | None:
+        if SOURCE_THICKNESS_FILE not in self.manifest.files:
             return None
-        thickness = read_raster(self.file(SOURCE_THICKNESS_FILE))
-        return Sediments(self.manifest.response, thickness, "the thickness raster", self.manifest.missing_m)
+        raster = read_raster(self.file(SOURCE_THICKNESS_FILE))
+        return SiteField(THICKNESS, raster, "the map's thickness raster", self.manifest.missing_m)
+
+    @cached_property
+    def model(self) -> "Model":
+        """The model that made the map, from the copy of its files."""
+        from geohaz.api.grounds import on_vs30
+        from geohaz.io.model_file import load_model
+
+        with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
+            warnings.simplefilter("ignore", GeohazWarning)  # they were given when the map was made
+            extract_inputs(self.file(INPUTS_FILE), Path(folder))
+            model = load_model(Path(folder) / self.manifest.model_file)
+        if not set(model.input_hashes.values()) <= set(self.manifest.input_hashes.values()):
+            raise damaged(self.folder / INPUTS_FILE, "the model's files are not the ones that made the map")
+        vs30_m_s = self.manifest.rock_vs30_m_s
+        return model if vs30_m_s == model.rock.vs30_m_s else on_vs30(model, (), vs30_m_s)
 
     def file(self, name: str) -> Path:
         """The path of a stored file, checked against the manifest."""
@@ -185,8 +215,8 @@ class Result:
             raise damaged(path, "its size is not the one in the manifest")
         return path
 
-    def curves_at(self, imt: Imt, lon: Floats, lat: Floats) -> Floats:
-        """Rock curves by site and level, bilinear in log rate between cells; NaN off the map."""
+    def curves_at(self, imt: Imt, lon: Floats, lat: Floats, condition: str = "rock") -> Floats:
+        """Stored curves by site and level, bilinear in log rate between cells; NaN off the map."""
         grid, count = self.manifest.grid, len(self.manifest.levels_g)
         row, column = grid.position(lon, lat)
         rates = np.full((len(lon), count), np.nan)
@@ -194,31 +224,68 @@ class Result:
         (rows, down), (columns, across) = _between(row[on], grid.rows), _between(column[on], grid.columns)
         block = rows[0] // TILE_CELLS * grid.columns + columns[0] // TILE_CELLS
         order = np.argsort(block)
-        with curve_reader(self.file(curves_file(imt)), grid, count) as read:
+        with curve_reader(self.file(curves_file(imt, condition)), grid, count) as read:
             for some in np.split(order, np.flatnonzero(np.diff(block[order])) + 1) if len(on) else ():
                 i, j = rows[:, None, some], columns[None, :, some]
                 window = read((slice(i.min(), i.max() + 1), slice(j.min(), j.max() + 1)))
                 weights = (down[:, None, some] * across[None, :, some]).reshape(4, -1, 1).astype(np.float32)
                 corners = window[i - i.min(), j - j.min()].reshape(4, -1, count)
-                rates[on[some]] = _blend(np.where(weights == 0, np.float32(1), corners), weights)
+                rates[on[some]] = blend(np.where(weights == 0, np.float32(1), corners), weights)
         return rates
 
-    def _rock_g(
-        self, imt: Imt, lon: Floats, lat: Floats, levels: tuple[Probability, ...], problems: dict[int, str]
-    ) -> tuple[Floats, Bools]:
-        """Values by site and probability, and which sites have curves. Notes those that fall off them."""
-        rates, levels_g = self.curves_at(imt, lon, lat), np.array(self.manifest.levels_g)
-        values_g = np.empty((len(lon), len(levels)))
+    def _soil_curves(
+        self, imts: tuple[Imt, ...], lon: Floats, lat: Floats, thickness_m: Floats, problems: dict[int, str]
+    ) -> dict[Imt, Floats]:
+        """Soil curves that the ground-motion models made: from the cells around a site where those have nearly
+        its own ground, and otherwise computed afresh."""
+        curves = {imt: self.curves_at(imt, lon, lat, "soil") for imt in imts}
+        sites = np.flatnonzero(~np.isnan(lon))
+        alike = ~np.isnan(curves[imts[0]][sites, 0])
+        if VS30_FILE in self.manifest.files:
+            vs30_m_s = read_raster(self.file(VS30_FILE)).values
+            alike &= np.nanmin(vs30_m_s) == np.nanmax(vs30_m_s)
+        if self.thickness:
+            grid = self.manifest.grid
+            row, column = grid.position(lon[sites], lat[sites])
+            (rows, down), (columns, across) = _between(row, grid.rows), _between(column, grid.columns)
+            around = np.broadcast_arrays(grid.lon[columns[None]], grid.lat[rows[:, None]])
+            corners_m, own_m = self.thickness.at(*around)[0].reshape(4, -1), thickness_m[sites]
+            blended_m = ((down[:, None] * across[None]).reshape(4, -1) * corners_m).sum(axis=0)
+            alike &= (np.abs(blended_m - own_m) <= 1 + 0.005 * own_m) & (
+                np.ptp(corners_m, axis=0) <= 20 + 0.03 * own_m
+            )
+        if len(rest := sites[~alike]):
+            from geohaz.api.curves import compute_curves
+
+            fresh = compute_curves(
+                self.model,
+                lon[rest],
+                lat[rest],
+                imt=[str(imt) for imt in imts],
+                levels_g=self.manifest.levels_g,
+                condition="soil",
+                sediment_m=thickness_m[rest],
+                strict=False,
+            )
+            problems |= {int(rest[i]): problem for i, problem in fresh.problems.items()}
+            for imt in imts:
+                curves[imt][rest] = fresh.annual_rate["soil", str(imt)]
+        return curves
+
+    def _read_off(
+        self, imt: Imt, rates: Floats, levels: tuple[Probability, ...], problems: dict[int, str]
+    ) -> Floats:
+        """Values by site and probability. Notes those that fall off their curves."""
+        levels_g = np.array(self.manifest.levels_g)
+        values_g = np.empty((len(rates), len(levels)))
         for k, level in enumerate(levels):
             values_g[:, k], reading = level_at(levels_g, rates, level.annual_rate)
             for i in np.flatnonzero((reading == Reading.BELOW) | (reading == Reading.ABOVE)).tolist():
                 why = describe(Reading(reading[i]), levels_g)
-                problems.setdefault(
-                    i, f"at longitude {lon[i]:g}, latitude {lat[i]:g}, {imt} at {level} is {why}."
-                )
+                problems.setdefault(i, f"{imt} at {level} is {why}.")
             if count := np.count_nonzero(reading == Reading.AT_END):
                 warn(f"at {count:,} site(s), {imt} at {level} lies {describe(Reading.AT_END, levels_g)}.")
-        return values_g, ~np.isnan(rates[:, 0])
+        return values_g
 
     def _off_map(self, lon: float, lat: float) -> str:
         grid = self.manifest.grid
@@ -235,11 +302,3 @@ def _between(position: Floats, size: int) -> tuple[Ints, Floats]:
     first = np.clip(np.floor(position), 0, max(size - 2, 0)).astype(int)
     share = position - first if size > 1 else np.zeros(len(position))
     return np.array([first, np.minimum(first + 1, size - 1)]), np.array([1 - share, share])
-
-
-def _blend(corners: Floats, weights: Floats) -> Floats:
-    """The weighted geometric mean of curves, or the plain mean at levels where some have fallen to zero."""
-    with np.errstate(divide="ignore", invalid="ignore"):
-        geometric = np.exp((weights * np.log(corners)).sum(axis=0))
-    blended = np.where((corners == 0).any(axis=0), np.maximum((weights * corners).sum(axis=0), 0), geometric)
-    return np.asarray(np.minimum.accumulate(blended, axis=-1))

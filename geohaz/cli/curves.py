@@ -19,6 +19,7 @@ def curves(
     levels: Annotated[str | None, typer.Option(help="Ground-motion levels in g, such as 0.1,0.2.")] = None,
     condition: options.Conditions = None,
     sediment_m: options.SedimentM = None,
+    vs30: options.Vs30 = None,
     output_format: options.Format = OutputFormat.TABLE,
 ) -> None:
     """Compute hazard curves at sites, straight from a model."""
@@ -36,6 +37,7 @@ def curves(
         levels_g=levels_g,
         condition=condition,
         sediment_m=chosen.sediment_m if sediment_m is None else sediment_m,
+        vs30_m_s=chosen.vs30_m_s if vs30 is None else vs30,
         strict=sites is None,
     )
     print_caveat(loaded.caveat)

@@ -3,6 +3,7 @@
 from geohaz.cli import options
 from geohaz.cli.options import OutputFormat
 from geohaz.cli.output import print_caveat, print_site_rows
+from geohaz.errors import warn
 
 
 def lookup(
@@ -24,6 +25,8 @@ def lookup(
 
     result = open_result(folder)
     chosen = options.chosen_sites(lon, lat, sites, sites_crs)
+    if chosen.vs30_m_s is not None:
+        warn(f"{sites}: the Vs30 column has no effect on a stored map. `geohaz curves` uses it.")
     values = result.lookup(
         chosen.lon,
         chosen.lat,

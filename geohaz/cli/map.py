@@ -19,12 +19,15 @@ def map_command(
         tuple[float, float, float, float] | None,
         typer.Option(metavar="W S E N", help="The outermost cell centres, in degrees."),
     ] = None,
-    region: Annotated[str | None, typer.Option(help="A polygon layer to cut the map to.")] = None,
+    region: Annotated[
+        str | None, typer.Option(help="A US state's name or code, or a polygon layer, to cut the map to.")
+    ] = None,
     imt: options.Imts = None,
     poe: options.Poes = None,
     return_period: options.ReturnPeriods = None,
     years: options.Years = None,
     condition: options.Conditions = None,
+    vs30: options.Vs30 = None,
     threads: Annotated[int | None, typer.Option(min=1, max=1024, help="[default: one a core]")] = None,
 ) -> None:
     """Make hazard maps: GeoTIFFs, stored curves and a web page. Defaults come from the model."""
@@ -44,6 +47,7 @@ def map_command(
             return_period_yr=return_period,
             years=years,
             condition=condition,
+            vs30_m_s=vs30,
             threads=threads,
             progress=progress,
         )

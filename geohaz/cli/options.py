@@ -43,6 +43,7 @@ Conditions = Annotated[
 SedimentM = Annotated[
     float | None, typer.Option("--sediment-m", help="Sediment thickness in metres, in place of the model's.")
 ]
+Vs30 = Annotated[float | None, typer.Option("--vs30", help="Vs30 in m/s, in place of the model's.")]
 Format = Annotated[
     OutputFormat, typer.Option("--format", case_sensitive=False, help="How to print the result.")
 ]

@@ -1,50 +1,66 @@
 """The hazard engine: prepared once for a model, then run on any sites from any number of threads."""
 
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from geohaz.arrays import Floats
-from geohaz.hazard.exceedance import DirectExceedance, Exceedance, TabledExceedance
-from geohaz.hazard.terms import Term, build_terms
+from geohaz.gmm.base import Ground
+from geohaz.hazard.exceedance import Exceedance
+from geohaz.hazard.grouping import build_terms
+from geohaz.hazard.terms import Adder
 from geohaz.imt import Imt
 from geohaz.model.model import Model
+from geohaz.model.sources import Variant
 from geohaz.sphere import local_frames
 
 _SITES_AT_ONCE = 256  # their curves stay in the processor's cache while the terms add to them
 
 
 class Engine:
-    """Mean annual rates of exceedance on the model's reference rock."""
+    """Annual rates of exceedance: of the logic tree's mean, or of any weighted variants of the model's sources."""
 
-    def __init__(self, model: Model, imts: Sequence[Imt], levels_g: Floats) -> None:
+    def __init__(
+        self,
+        model: Model,
+        imts: Sequence[Imt],
+        levels_g: Floats,
+        variants: Iterable[tuple[float, Variant]] | None = None,
+    ) -> None:
         """`levels_g` ascend, and are one row for all measures or a row for each."""
-        levels_g = np.array(np.broadcast_to(levels_g, (len(imts), np.shape(levels_g)[-1])), float, order="C")
-        self._shape = levels_g.shape
-        self._terms: list[Term] = []
-        variants = [variant for source in model.sources for variant in source.variants]
-        for name, gmm_class in model.gmm_classes.items():
-            terms = build_terms(((v.path.weight, v) for v in variants if v.gmm_class == name), gmm_class)
-            if not terms:
-                continue
-            exceedance: Exceedance
-            if gmm_class.has_steps:
-                exceedance = DirectExceedance(gmm_class, gmm_class.branches, imts, levels_g)
-            else:
-                deepest_km = max(term.deepest_km for term in terms)
-                exceedance = TabledExceedance(
-                    gmm_class, imts, levels_g, [term.kinds for term in terms], deepest_km
-                )
-            for term in terms:
-                term.prepare(exceedance, self._shape)
-            self._terms += terms
+        self.imts, self._rock = imts, model.rock
+        self._levels_g = np.array(
+            np.broadcast_to(levels_g, (len(imts), np.shape(levels_g)[-1])), float, order="C"
+        )
+        self.shape = self._levels_g.shape
+        weighted = list(model.weighted_variants() if variants is None else variants)
+        self.terms = {
+            gmm_class: terms
+            for name, gmm_class in model.gmm_classes.items()
+            if (terms := build_terms(((w, v) for w, v in weighted if v.gmm_class == name), gmm_class))
+        }
+        self.gmms = list({b.label: b.model for gmm_class in self.terms for b in gmm_class.branches}.values())
+        self._adders: dict[Ground, list[Adder]] = {}
+        self._locks: dict[Ground, threading.Lock] = {}
 
-    def rates(self, lon: Floats, lat: Floats) -> Floats:
-        """Annual rates, indexed by site, measure and level."""
-        frames = local_frames(lon, lat)
-        rates = np.zeros((len(frames), *self._shape))
+    def rates(self, lon: Floats, lat: Floats, ground: Ground | None = None) -> Floats:
+        """Annual rates by site, measure and level, on this ground or else the model's reference rock."""
+        adders, frames = self._prepared(ground or self._rock), local_frames(lon, lat)
+        rates = np.zeros((len(frames), *self.shape))
         for start in range(0, len(frames), _SITES_AT_ONCE):
             some = slice(start, start + _SITES_AT_ONCE)
-            for term in self._terms:
-                term.add(frames[some], rates[some])
+            for add in adders:
+                add(frames[some], rates[some])
         return rates
+
+    def _prepared(self, ground: Ground) -> list[Adder]:
+        with self._locks.setdefault(ground, threading.Lock()):
+            if ground not in self._adders:
+                adders = []
+                for gmm_class, terms in self.terms.items():
+                    deepest_km = max(term.deepest_km for term in terms)
+                    exceedance = Exceedance(gmm_class, self.imts, self._levels_g, ground, deepest_km)
+                    adders += [term.prepare(exceedance) for term in terms]
+                self._adders[ground] = adders
+        return self._adders[ground]

@@ -11,9 +11,14 @@ from geohaz.errors import GeohazError
 from geohaz.hazard.compiled import kernel
 from geohaz.hazard.ruptures import (
     BATCH,
+    HYPO_DEPTH,
     RATE,
+    RHYPO,
     RJB,
     RRUP,
+    RX,
+    RY0,
+    TOP,
     Kinds,
     Ruptures,
     batches,
@@ -21,6 +26,7 @@ from geohaz.hazard.ruptures import (
     patch_distance2,
 )
 from geohaz.model.faults import Fault
+from geohaz.model.ground_motion import GmmClass
 from geohaz.model.recurrence import Recurrence
 from geohaz.sphere import EARTH_RADIUS_KM, arc_km, normalised
 
@@ -29,7 +35,9 @@ FAR_STEP = 0.03
 MAX_POSITIONS = 20_000_000  # of one rupture size on one fault
 
 # A piece of a fault. In its frame x runs along it and y to its right; (dx, dy, dz) is a kilometre down dip.
-_SEGMENT = np.dtype([(name, "f8") for name in ("start", "length", "x0", "y0", "top", "dx", "dy", "dz")])
+_SEGMENT = np.dtype(
+    [(name, "f8") for name in ("start", "length", "x0", "y0", "top", "dx", "dy", "dz", "width")]
+)
 # Ruptures of one size, whose corners lie evenly in [s, s + s_range] along strike and likewise down dip.
 _FAMILY = np.dtype(
     [(name, "f8") for name in ("rate", "length", "width", "s", "s_range", "w", "w_range")]
@@ -40,38 +48,44 @@ _FAMILY = np.dtype(
 class FloatingRuptures:
     """Every rupture of some faults."""
 
-    def __init__(
-        self, faults: Sequence[tuple[Fault, Recurrence]], max_distance_km: float, exact: bool
-    ) -> None:
-        """With `exact`, far ruptures keep the fault's own spacing."""
-        frames, segments, families, kinds = [], [], [], []
+    def __init__(self, faults: Sequence[tuple[Fault, Recurrence]], gmm_class: GmmClass) -> None:
+        frames, segments, families, kinds, owners = [], [], [], [], []
         first = 0
-        for fault, recurrence in faults:
+        for owner, (fault, recurrence) in enumerate(faults):
             frame, segment = _segments(fault)
             frames.append(frame)
             segments.append(segment)
             for mag, rate in zip(recurrence.mags, recurrence.rates_per_yr, strict=True):
                 for length_km, width_km, share in fault.scaling.sizes(mag, fault.length_km, fault.width_km):
-                    positions = _positions(fault, length_km, width_km)
-                    families.append(
-                        (rate * share, length_km, width_km, *positions, first, first + len(frame))
-                    )
-                    kinds.append((mag, fault.rake_deg))
+                    for part, *positions in _positions(fault, length_km, width_km):
+                        families.append(
+                            (rate * share * part, length_km, width_km, *positions, first, first + len(frame))
+                        )
+                        kinds.append((mag, fault.rake_deg, fault.dip_deg, width_km))
+                        owners.append(owner)
             first += len(frame)
+        self.fault_of_kind = np.array(owners, np.int32)
         self.kinds = Kinds(*np.transpose(kinds))
         self.deepest_km = max(fault.bottom_km for fault, _ in faults)
         self._frames, self._segments = np.concatenate(frames), np.concatenate(segments)
         self._families = np.array(families, _FAMILY)
-        self._limits = (max_distance_km, 0.0 if exact else FAR_STEP)
+        self.most_a_site = int(self._families["n_s"] @ self._families["n_w"])
+        # With no scatter, exceedance has steps that a coarser spacing would misplace.
+        self._settings = (
+            float(gmm_class.max_distance_km),
+            0.0 if gmm_class.has_steps else FAR_STEP,
+            gmm_class.needs_geometry,
+        )
 
-    def seen_from(self, sites: Floats) -> Iterator[Ruptures]:
-        """The ruptures within range of each site, given as unit vectors."""
+    def seen_from(self, sites: Floats, together: bool = False) -> Iterator[Ruptures]:
+        """The ruptures within range of each site, given as unit vectors; if `together`, in one batch."""
         families = self._families
         return batches(
             self.kinds,
             len(sites) * len(families),
             int((families["n_s"] * families["n_w"]).max()),
-            lambda *state: _fill(sites, self._frames, self._segments, families, *self._limits, *state),
+            len(sites) * self.most_a_site if together else BATCH,
+            lambda *state: _fill(sites, self._frames, self._segments, families, *self._settings, *state),
         )
 
 
@@ -88,13 +102,12 @@ def _segments(fault: Fault) -> tuple[Floats, NDArray[np.void]]:
     segments["start"], segments["length"] = np.cumsum(length_km) - length_km, length_km
     segments["x0"], segments["y0"] = fault.offset_km * dip_x - length_km / 2, fault.offset_km * dip_y
     segments["dx"], segments["dy"], segments["dz"] = cos_dip * dip_x, cos_dip * dip_y, sin_dip
-    segments["top"] = fault.top_km
+    segments["top"], segments["width"] = fault.top_km, fault.width_km
     return np.stack([up, along, right], axis=1), segments
 
 
-def _positions(
-    fault: Fault, length_km: float, width_km: float
-) -> tuple[float, float, float, float, int, int]:
+def _positions(fault: Fault, length_km: float, width_km: float) -> list[tuple[float, ...]]:
+    """Families of one size of rupture: share of its rate, ranges along strike and down dip, and counts."""
     s_range, w_range = fault.length_km - length_km, fault.width_km - width_km
     n_s, n_w = (max(1, math.ceil(room / fault.spacing_km)) for room in (s_range, w_range))
     if n_s * n_w > MAX_POSITIONS:
@@ -102,7 +115,22 @@ def _positions(
             f"spacing_km {fault.spacing_km:g} puts {n_s * n_w:,} ruptures of one size on a fault "
             f"{fault.length_km:.0f} km long; the limit is {MAX_POSITIONS:,}. Raise spacing_km."
         )
-    return 0.0, s_range, 0.0, w_range, n_s, n_w
+    if not fault.depth_pdf or n_w == 1:
+        return [(1.0, 0.0, s_range, 0.0, w_range, n_s, n_w)]
+    down_km = (np.arange(n_w) + 0.5) * w_range / n_w
+    centre_km = fault.top_km + (down_km + width_km / 2) * math.sin(math.radians(fault.dip_deg))
+    depths_km, likelihoods = np.transpose(fault.depth_pdf)
+    weights = np.interp(centre_km, depths_km, likelihoods, left=0, right=0)
+    if not weights.any():
+        raise GeohazError(
+            f"depth_pdf is zero from {centre_km[0]:.1f} to {centre_km[-1]:.1f} km, where the centres of ruptures "
+            f"{width_km:.1f} km wide must lie. Widen it."
+        )
+    return [
+        (weight / weights.sum(), 0.0, s_range, w, 0.0, n_s, 1)
+        for w, weight in zip(down_km, weights, strict=True)
+        if weight
+    ]
 
 
 @kernel
@@ -124,6 +152,48 @@ def _distances2(
 
 
 @kernel
+def _add_geometry(
+    segments: NDArray[np.void],
+    xy: Floats,
+    first: int,
+    end: int,
+    s0: float,
+    s1: float,
+    w0: float,
+    w1: float,
+    values: Floats,
+    at: int,
+) -> None:
+    """Rx and Ry0 in the generalised coordinates of Spudich & Chiou (2015), and a hypocentre at the centre."""
+    total = across = along = 0.0
+    s_middle, w_middle = (s0 + s1) / 2, (w0 + w1) / 2
+    for i in range(first, end):
+        piece = segments[i]
+        low, high = max(s0 - piece["start"], 0.0), min(s1 - piece["start"], piece["length"])
+        if high < 0:
+            break
+        if low > high:
+            continue
+        u, t = xy[i, 0] - w0 * piece["dx"], xy[i, 1] - w0 * piece["dy"]
+        weight = 1.0
+        if end - first > 1:  # the angle that the piece of top edge subtends, over its offset
+            offset = max(abs(t), 1e-6)
+            weight = max(
+                math.atan2(offset * (high - low), offset**2 + (high - u) * (low - u)) / offset, 1e-30
+            )
+        total, across, along = total + weight, across + weight * t, along + weight * (u + piece["start"])
+        if low - 1e-9 <= s_middle - piece["start"] <= high + 1e-9:
+            depth = piece["top"] + w_middle * piece["dz"]
+            x, y = (
+                xy[i, 0] - (s_middle - piece["start"]) - w_middle * piece["dx"],
+                xy[i, 1] - w_middle * piece["dy"],
+            )
+            values[RHYPO, at], values[HYPO_DEPTH, at] = math.sqrt(x * x + y * y + depth * depth), depth
+            values[TOP, at] = piece["top"] + w0 * piece["dz"]
+    values[RX, at], values[RY0, at] = across / total, max(s0 - along / total, along / total - s1, 0.0)
+
+
+@kernel
 def _fill(
     sites: Floats,
     frames: Floats,
@@ -131,7 +201,9 @@ def _fill(
     families: NDArray[np.void],
     max_distance_km: float,
     far_step: float,
+    geometry: bool,
     job: int,
+    enough: int,
     site: Ints,
     kind: Ints,
     values: Floats,
@@ -139,7 +211,7 @@ def _fill(
     xy = np.empty((len(segments), 2))
     count, placed_site, placed_fault = 0, -1, -1
     nearest_km = 0.0
-    while job < len(sites) * len(families) and count < BATCH:
+    while job < len(sites) * len(families) and count < enough:
         i, k = divmod(job, len(families))
         job += 1
         family = families[k]
@@ -149,7 +221,7 @@ def _fill(
             for j in range(first, end):
                 x, y = offset_km(sites[i], frames[j], EARTH_RADIUS_KM)
                 xy[j, 0], xy[j, 1] = x - segments[j]["x0"], y - segments[j]["y0"]
-            bottom = family["w"] + family["w_range"] + family["width"]
+            bottom = segments[first]["width"]
             nearest_km = math.sqrt(_distances2(segments, xy, first, end, 0.0, math.inf, 0.0, bottom)[0])
         if nearest_km > max_distance_km:
             continue
@@ -169,5 +241,18 @@ def _fill(
                 if rjb2 <= max_distance_km**2:
                     site[count], kind[count], values[RATE, count] = i, k, rate
                     values[RJB, count], values[RRUP, count] = math.sqrt(rjb2), math.sqrt(rrup2)
+                    if geometry:
+                        _add_geometry(
+                            segments,
+                            xy,
+                            first,
+                            end,
+                            s,
+                            s + family["length"],
+                            w,
+                            w + family["width"],
+                            values,
+                            count,
+                        )
                     count += 1
     return job, count

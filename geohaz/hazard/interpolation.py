@@ -82,3 +82,11 @@ class _Step:
 
     def slope(self, t: Floats) -> Floats:
         return np.asarray(1 + (self._start - 1) * (1 - t) * (1 - 3 * t) - (self._end - 1) * t * (2 - 3 * t))
+
+
+def blend(corners: Floats, weights: Floats) -> Floats:
+    """The weighted geometric mean of curves, or the plain mean at levels where some have fallen to zero."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        geometric = np.exp((weights * np.log(corners)).sum(axis=0))
+    blended = np.where((corners == 0).any(axis=0), np.maximum((weights * corners).sum(axis=0), 0), geometric)
+    return np.asarray(np.minimum.accumulate(blended, axis=-1))

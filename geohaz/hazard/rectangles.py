@@ -10,9 +10,14 @@ from geohaz.arrays import Floats, Ints
 from geohaz.hazard.compiled import kernel
 from geohaz.hazard.ruptures import (
     BATCH,
+    HYPO_DEPTH,
     RATE,
+    RHYPO,
     RJB,
     RRUP,
+    RX,
+    RY0,
+    TOP,
     Kinds,
     Ruptures,
     batches,
@@ -20,32 +25,37 @@ from geohaz.hazard.ruptures import (
     patch_distance2,
 )
 from geohaz.model.epicentres import Plane, RuptureStyle
+from geohaz.model.ground_motion import GmmClass
 from geohaz.model.recurrence import Recurrence
+from geohaz.model.scaling import POINT
 from geohaz.sphere import EARTH_RADIUS_KM
 
 _STRIKE_STEP_KM = 1.5  # a random strike is sampled so that the rupture's end moves this far in a step
 
-# `y0` is how far the top edge lies to the right of the epicentre. A `relative` strike is from the site's bearing.
+# How a strike is meant: from north; from the site's bearing; or not at all, with Rjb averaged over strike.
+_FIXED, _RELATIVE, _MEAN = range(3)
+_MEAN_STRIKES = 32
+# `y0` is how far the top edge lies to the right of the epicentre.
 _RECTANGLE = np.dtype(
-    [(name, "f8") for name in ("rate", "sin", "cos", "length", "width", "y0", "top", "dy", "dz")]
-    + [("relative", "i8")]
+    [(name, "f8") for name in ("rate", "sin", "cos", "length", "width", "y0", "top", "dy", "dz", "depth")]
+    + [("mode", "i8")]
 )
 
 
 class Rectangles:
     """Every rupture of one style and recurrence at a single epicentre."""
 
-    def __init__(self, style: RuptureStyle, recurrence: Recurrence, max_distance_km: float) -> None:
+    def __init__(self, style: RuptureStyle, recurrence: Recurrence, gmm_class: GmmClass) -> None:
         rows, kinds = [], []
         for mag, rate in zip(recurrence.mags, recurrence.rates_per_yr, strict=True):
             for plane in style.planes:
                 for depth_km, weight in zip(style.depths_km, style.depth_weights, strict=True):
                     for row in _oriented(style, plane, mag, depth_km, rate * plane.weight * weight):
                         rows.append(row)
-                        kinds.append((mag, plane.rake_deg))
+                        kinds.append((mag, plane.rake_deg, plane.dip_deg, row[4]))
         self.kinds = Kinds(*np.transpose(kinds))
         self._rows = table = np.array(rows, _RECTANGLE)
-        self._max_distance_km = max_distance_km
+        self._max_distance_km = float(gmm_class.max_distance_km)
         across_km = np.maximum(-table["y0"], table["y0"] + table["width"] * table["dy"])
         self.extent_km = float(np.hypot(table["length"] / 2, across_km).max())
         self.deepest_km = float((table["top"] + table["width"] * table["dz"]).max())
@@ -60,6 +70,7 @@ class Rectangles:
             self.kinds,
             len(sites) * len(frames),
             len(self),
+            BATCH,
             lambda *state: _fill(sites, frames, factors, self._rows, *limits, *state),
         )
 
@@ -68,20 +79,30 @@ def _oriented(
     style: RuptureStyle, plane: Plane, mag: float, depth_km: float, rate: float
 ) -> Iterator[tuple[float, ...]]:
     dy, dz = math.cos(math.radians(plane.dip_deg)), math.sin(math.radians(plane.dip_deg))
-    for length_km, width_km, share in plane.scaling.sizes(
-        mag, math.inf, (style.bottom_km - style.top_km) / dz
-    ):
+    scaling = plane.scaling if mag >= style.finite_mag else POINT
+    mode = _MEAN if style.mean_distance else _RELATIVE if plane.strike_deg is None else _FIXED
+    for length_km, width_km, share in scaling.sizes(mag, math.inf, (style.bottom_km - style.top_km) / dz):
         top_km = max(min(depth_km - width_km * dz / 2, style.bottom_km - width_km * dz), style.top_km)
-        shape = (length_km, width_km, (top_km - depth_km) * dy / dz, top_km, dy, dz, plane.strike_deg is None)
-        if plane.strike_deg is None:
+        shape = (length_km, width_km, (top_km - depth_km) * dy / dz, top_km, dy, dz, depth_km, mode)
+        if mode == _RELATIVE:
             span = math.pi / 2 if plane.dip_deg == 90 else math.pi  # the other strikes mirror these
             count = min(max(1, math.ceil(span * max(length_km, width_km) / 2 / _STRIKE_STEP_KM)), 90)
-            count = max(count, 4) if length_km > 0.1 else 1
+            count = max(count, 4) if length_km > 0.1 or plane.dip_deg < 90 else 1
             strikes = list(math.pi / 2 - (np.arange(count) + 0.5) * span / count)
         else:
-            strikes = [math.radians(plane.strike_deg)]
+            strikes = [math.radians(plane.strike_deg or 0.0)]
         for strike in strikes:
             yield (rate * share / len(strikes), math.sin(strike), math.cos(strike), *shape)
+
+
+@kernel
+def _mean_distance_km(epicentral_km: float, half_km: float) -> float:
+    """The distance to a line centred on the epicentre, averaged over its strike."""
+    total = 0.0
+    for k in range(_MEAN_STRIKES):
+        along = epicentral_km * math.cos((k + 0.5) * math.pi / (2 * _MEAN_STRIKES))
+        total += math.sqrt(epicentral_km**2 - along**2 + max(along - half_km, 0.0) ** 2)
+    return total / _MEAN_STRIKES
 
 
 @kernel
@@ -93,12 +114,13 @@ def _fill(
     max_distance_km: float,
     reach_km: float,
     job: int,
+    enough: int,
     site: Ints,
     kind: Ints,
     values: Floats,
 ) -> tuple[int, int]:
     count = 0
-    while job < len(sites) * len(frames) and count < BATCH:
+    while job < len(sites) * len(frames) and count < enough:
         i, j = divmod(job, len(frames))
         job += 1
         east, north = offset_km(sites[i], frames[j], EARTH_RADIUS_KM)
@@ -107,13 +129,18 @@ def _fill(
             continue
         for k in range(len(rectangles)):
             one = rectangles[k]
-            e, n = (0.0, epicentral_km) if one["relative"] else (east, north)
+            e, n = (east, north) if one["mode"] == _FIXED else (0.0, epicentral_km)
             x, y = e * one["sin"] + n * one["cos"], e * one["cos"] - n * one["sin"] - one["y0"]
             half, width = one["length"] / 2, one["width"]
+            if one["mode"] == _MEAN:
+                x, y = 0.0, _mean_distance_km(epicentral_km, half)
             rjb_km = math.sqrt(patch_distance2(x, y, 0.0, 0.0, one["dy"], 0.0, -half, half, 0.0, width))
             if rjb_km <= max_distance_km + 1e-6:
                 rrup2 = patch_distance2(x, y, -one["top"], 0.0, one["dy"], one["dz"], -half, half, 0.0, width)
                 site[count], kind[count], values[RATE, count] = i, k, factors[j] * one["rate"]
                 values[RJB, count], values[RRUP, count] = rjb_km, math.sqrt(rrup2)
+                values[RX, count], values[RY0, count] = y, max(abs(x) - half, 0.0)
+                values[RHYPO, count] = math.sqrt(epicentral_km**2 + one["depth"] ** 2)
+                values[TOP, count], values[HYPO_DEPTH, count] = one["top"], one["depth"]
                 count += 1
     return job, count

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from geohaz.arrays import Floats, Ints
-from geohaz.gmm.base import Scenarios
+from geohaz.gmm.base import Ground, Scenarios
 from geohaz.hazard.compiled import kernel
 
-RATE, RJB, RRUP = range(3)  # rows of `Ruptures.values`
-N_VALUES = 3
+# Rows of `Ruptures.values`. Those after RRUP are filled only for models that use several distances.
+RATE, RJB, RRUP, RX, RY0, RHYPO, TOP, HYPO_DEPTH = range(N_VALUES := 8)
 BATCH = 16_384  # ruptures at a time: the batch stays in the processor's cache
 
 
@@ -21,6 +21,8 @@ class Kinds:
 
     mag: Floats
     rake_deg: Floats
+    dip_deg: Floats
+    width_km: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,20 +35,37 @@ class Ruptures:
     kind: Ints
     values: Floats
 
-    def scenarios(self) -> Scenarios:
-        kind, values = self.kind[: self.count], self.values[:, : self.count]
-        return Scenarios.of(self.kinds.mag[kind], values[RJB], values[RRUP], self.kinds.rake_deg[kind])
+    def scenarios(self, ground: Ground) -> Scenarios:
+        kinds, kind, values = self.kinds, self.kind[: self.count], self.values[:, : self.count]
+        return Scenarios(
+            mag=kinds.mag[kind],
+            rjb_km=values[RJB],
+            rrup_km=values[RRUP],
+            rake_deg=kinds.rake_deg[kind],
+            rx_km=values[RX],
+            ry0_km=values[RY0],
+            rhypo_km=values[RHYPO],
+            dip_deg=kinds.dip_deg[kind],
+            top_km=values[TOP],
+            width_km=kinds.width_km[kind],
+            hypo_depth_km=values[HYPO_DEPTH],
+            ground=ground,
+        )
 
 
 def batches(
-    kinds: Kinds, jobs: int, largest_job: int, fill: Callable[[int, Ints, Ints, Floats], tuple[int, int]]
+    kinds: Kinds,
+    jobs: int,
+    largest_job: int,
+    enough: int,
+    fill: Callable[[int, int, Ints, Ints, Floats], tuple[int, int]],
 ) -> Iterator[Ruptures]:
-    """Run a kernel that fills the arrays from a given job on, and returns the next job and the count."""
-    size = BATCH + largest_job
-    site, kind, values = np.empty(size, np.int32), np.empty(size, np.int32), np.empty((N_VALUES, size))
+    """Run a kernel that fills the arrays from a job on until it has enough, and returns the next job and count."""
+    size = enough + largest_job
+    site, kind, values = np.empty(size, np.int32), np.empty(size, np.int32), np.zeros((N_VALUES, size))
     job = 0
     while job < jobs:
-        job, count = fill(job, site, kind, values)
+        job, count = fill(job, enough, site, kind, values)
         if count:
             yield Ruptures(kinds, count, site, kind, values)
 

@@ -17,6 +17,8 @@ from geohaz.site.response import SiteResponse
 FORMAT_VERSION = 1
 THICKNESS_FILE = "sediment_m.tif"  # on the map's cells
 SOURCE_THICKNESS_FILE = "curves/sediment_m.tif"  # the model's own raster, for values between cells
+VS30_FILE = "vs30_m_s.tif"
+INPUTS_FILE = "inputs.zip"
 
 
 def map_file(condition: str, imt: Imt, probability: Probability) -> str:
@@ -46,10 +48,17 @@ class Manifest:
     probabilities: tuple[Probability, ...]
     conditions: tuple[str, ...]
     levels_g: tuple[float, ...]
+    rock_vs30_m_s: float | None  # where the model states it
+    model_file: str  # in INPUTS_FILE
     response: SiteResponse | None
     missing_m: float | None
     cells: Mapping[str, Any]  # counts: computed, filled with missing_m, and off the curve in each map
     files: Mapping[str, Mapping[str, Any]]
+
+    @property
+    def curve_conditions(self) -> tuple[str, ...]:
+        """The conditions with stored curves. Soil has its own unless it is rock times a transfer function."""
+        return ("rock", "soil") if "soil" in self.conditions and not self.response else ("rock",)
 
     def write(self, path: Path) -> None:
         site = self.response and {
@@ -57,13 +66,17 @@ class Manifest:
             "half_space": asdict(self.response.half_space),
             "pga_mag": self.response.pga_mag,
             "pga_distance_km": self.response.pga_distance_km,
-            "missing_m": self.missing_m,
         }
         content = {
             "format_version": FORMAT_VERSION,
             "geohaz_version": self.geohaz_version,
             "created": self.created,
-            "model": {"name": self.model_name, "description": self.description, "caveat": self.caveat},
+            "model": {
+                "name": self.model_name,
+                "description": self.description,
+                "caveat": self.caveat,
+                "file": self.model_file,
+            },
             "grid": asdict(self.grid),
             "region": self.region,
             "imts": [str(imt) for imt in self.imts],
@@ -71,7 +84,9 @@ class Manifest:
             "conditions": self.conditions,
             "units": "g",
             "levels_g": self.levels_g,
-            "site": site,
+            "rock_vs30_m_s": self.rock_vs30_m_s,
+            "site_response": site,
+            "missing_m": self.missing_m,
             "cells": self.cells,
             "settings": self.settings,
             "input_hashes": self.input_hashes,
@@ -101,7 +116,7 @@ class Manifest:
 
     @classmethod
     def _from(cls, content: Mapping[str, Any]) -> "Manifest":
-        model, site, grid = content["model"], content["site"], content["grid"]
+        model, site, grid = content["model"], content["site_response"], content["grid"]
         response = site and SiteResponse(
             tuple(Layer(**layer) for layer in site["layers"]),
             HalfSpace(**site["half_space"]),
@@ -126,7 +141,9 @@ class Manifest:
             conditions=tuple(content["conditions"]),
             levels_g=tuple(map(float, content["levels_g"])),
             response=response,
-            missing_m=site and site["missing_m"],
+            missing_m=content["missing_m"],
+            rock_vs30_m_s=content["rock_vs30_m_s"],
+            model_file=model["file"],
             cells=content["cells"],
             files={
                 name: {"bytes": int(one["bytes"]), "sha256": one["sha256"]}

@@ -8,30 +8,24 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
-import numpy as np
-
 from geohaz.bundled import LAYERS_DIR
 from geohaz.errors import GeohazError, warn
-from geohaz.gmm import registry
-from geohaz.gmm.base import Scenarios
+from geohaz.gmm.base import Ground
 from geohaz.grid import checked_bounds
 from geohaz.imt import Imt
 from geohaz.io import model_schema as schema
+from geohaz.io.gmm_classes import read_gmm_classes
 from geohaz.io.hashing import sha256_of
 from geohaz.io.local import files_of
 from geohaz.io.model_schema import FORMAT_VERSION, Problems, suggestion, validated
-from geohaz.io.rasters import read_thickness
+from geohaz.io.site_table import read_soil
 from geohaz.io.source_layers import LayerReader, read_values
 from geohaz.io.text import read_text
-from geohaz.model.ground_motion import GmmBranch, GmmClass, Limit, Truncation
 from geohaz.model.logic_tree import Branch, BranchPoint
 from geohaz.model.model import Model
-from geohaz.model.parameters import RULES, checked_weights
-from geohaz.model.sources import Source
+from geohaz.model.parameters import RULES
+from geohaz.model.sources import Source, check_clusters
 from geohaz.probability import Probability
-from geohaz.site.column import HalfSpace, Layer
-from geohaz.site.response import SiteResponse
-from geohaz.site.sediments import Sediments
 
 _T = TypeVar("_T", bound=schema.Table)
 
@@ -107,16 +101,22 @@ def read_model(model: str | os.PathLike[str]) -> Reading:
                 imts if text == "all" else [Imt.parse(text)], tuple(sorted(set(levels)))
             )
 
-    classes = _gmm_classes(top, calculation, imts, toml, problems)
+    rock = Ground(**_sound_part(schema.Rock, top.rock, f"{toml}, [rock]", problems).model_dump())
+    classes, files = read_gmm_classes(top, calculation, imts, toml, problems)
     tree = _tree(top, toml, problems)
-    sources, files = _sources(top, tree, toml, problems)
-    sediments = None
+    sources, layer_files = _sources(top, tree, toml, problems)
+    files += layer_files
+    gmms = [branch.model for gmm_class in classes.values() for branch in gmm_class.branches]
+    if "vs30_m_s" not in top.rock and (needy := [gmm.name for gmm in gmms if gmm.uses_vs30]):
+        problems.messages.append(
+            f"{toml}: {needy[0]} depends on Vs30. Add a [rock] table with the reference rock's, such as vs30_m_s = 760."
+        )
+    soil = None
     if top.site is not None:
         with problems.at(f"{toml}, [site]"):
-            site = validated(schema.Site, top.site)
-            sediments = _sediments(site, toml)
-            files.append(toml.parent / site.thickness.file)
-    hashed = [toml, *(file for path in files for file in files_of(path))]
+            soil, site_files = read_soil(validated(schema.Site, top.site), gmms, rock, toml.parent)
+            files += site_files
+    hashed = tuple(dict.fromkeys([toml, *(file for path in files for file in files_of(path))]))
     understood = Model(
         name=top.name or toml.resolve().parent.name,
         description=top.description,
@@ -124,7 +124,8 @@ def read_model(model: str | os.PathLike[str]) -> Reading:
         sources=tuple(sources),
         tree=tuple(tree),
         gmm_classes=classes,
-        sediments=sediments,
+        rock=rock,
+        soil=soil,
         imts=tuple(dict.fromkeys(imts)),
         probabilities=tuple(dict.fromkeys(probabilities)),
         levels_g=levels_g,
@@ -132,6 +133,7 @@ def read_model(model: str | os.PathLike[str]) -> Reading:
         resolution_deg=area.resolution_deg,
         settings=settings,
         input_hashes={_name_in_model(file, toml): sha256_of(file) for file in hashed},
+        input_files=hashed,
     )
     return Reading(understood, tuple(dict.fromkeys(problems.messages)))
 
@@ -173,48 +175,6 @@ def _name_in_model(file: Path, toml: Path) -> str:
         return file.as_posix()
 
 
-def _gmm_classes(
-    top: schema.Top, calculation: schema.Calculation, imts: Sequence[Imt], toml: Path, problems: Problems
-) -> dict[str, GmmClass]:
-    if not top.ground_motion:
-        problems.messages.append(
-            f"{toml}: names no ground-motion model. Add a table such as [ground_motion.crustal] with "
-            'models = [{ name = "campbell2003" }].'
-        )
-    limits = tuple(Limit(limit.periods_s, limit.median_g, limit.ceiling_g) for limit in calculation.limits)
-    truncation = Truncation(calculation.truncation_sigma, calculation.truncation_tails, limits)
-    classes = {}
-    for name, raw in top.ground_motion.items():
-        place = f"{toml}, [ground_motion.{name}]"
-        with problems.at(place):
-            table = validated(schema.GroundMotion, raw)
-            weights = _weights(
-                [entry.weight for entry in table.models], "the models' weights", place, problems
-            )
-            branches = []
-            for entry, weight in zip(table.models, weights, strict=True):
-                with problems.at(place):
-                    branches.append(_gmm_branch(entry, weight, imts))
-            distance_km = table.max_distance_km or calculation.max_distance_km
-            classes[name] = GmmClass(name, tuple(branches), truncation, distance_km)
-    return classes
-
-
-def _gmm_branch(entry: schema.Gmm, weight: float, imts: Sequence[Imt]) -> GmmBranch:
-    model = registry.create(entry.name, **(entry.model_extra or {}))
-    for imt in imts:  # a measure that it does not cover is a problem of the model file
-        model.predict(imt, Scenarios.of(*np.array([[6.0], [20.0], [20.0], [0.0]])))
-    options = entry.model_dump(exclude={"name", "weight"}, exclude_none=True)
-    label = entry.name + "".join(f" {key}={value}" for key, value in options.items())
-    return GmmBranch(label, model, weight, entry.sigma_ln)
-
-
-def _weights(stated: Sequence[float], what: str, place: str, problems: Problems) -> Sequence[float]:
-    with problems.at(place):
-        return checked_weights(tuple(stated), what)
-    return stated
-
-
 def _tree(top: schema.Top, toml: Path, problems: Problems) -> list[BranchPoint]:
     tree = []
     numeric = [name for name, rule in RULES.items() if rule.numeric]
@@ -222,7 +182,7 @@ def _tree(top: schema.Top, toml: Path, problems: Problems) -> list[BranchPoint]:
         with problems.at(f"{toml}, [[logic_tree]] {number}"):
             table = validated(schema.BranchPoint, raw)
             place = f"{toml}, branch point '{table.name}'"
-            weights = _weights([branch.weight for branch in table.branches], "its weights", place, problems)
+            weights = problems.weights([branch.weight for branch in table.branches], "its weights", place)
             branches = []
             for i, (branch, weight) in enumerate(zip(table.branches, weights, strict=True), 1):
                 values, _ = read_values(branch.set, problems, place)
@@ -299,6 +259,8 @@ def _sources(
                 files.append(reader.path)
                 if len(problems.messages) == before:
                     _check_targets(tree, name, [source.name for source in layer], toml)
+                    with problems.at(str(reader.path)):
+                        check_clusters(layer)
     return sources, files
 
 
@@ -311,12 +273,3 @@ def _check_targets(tree: Sequence[BranchPoint], layer: str, names: Sequence[str]
                     f"{toml}, branch point '{point.name}': layer {layer} has no feature named '{name}'. "
                     f"{suggestion(name, names)}"
                 )
-
-
-def _sediments(site: schema.Site, toml: Path) -> Sediments:
-    layers = tuple(Layer(one.vs_m_s, one.density_kg_m3, one.q, one.thickness_m) for one in site.layers)
-    half_space = HalfSpace(site.half_space.vs_m_s, site.half_space.density_kg_m3)
-    response = SiteResponse(layers, half_space, site.pga_mag, site.pga_distance_km)
-    source = site.thickness
-    raster = read_thickness(toml.parent / source.file, unit=source.unit, band=source.band, crs=source.crs)
-    return Sediments(response, raster, source.file, source.missing_m)

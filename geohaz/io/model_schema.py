@@ -1,7 +1,7 @@
 """The tables of `model.toml`, and plain messages for what is wrong in them."""
 
 import difflib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Annotated, Any, Literal, Self, TypeVar, get_args
 
@@ -12,11 +12,13 @@ from pydantic import (
     Field,
     StrictFloat,
     ValidationError,
+    ValidationInfo,
     field_validator,
     model_validator,
 )
 
 from geohaz.errors import GeohazError
+from geohaz.model.parameters import checked_weights
 
 FORMAT_VERSION = 1
 
@@ -28,6 +30,7 @@ Weight = Annotated[float, Field(ge=0, le=1)]
 Names = Annotated[list[str], _LISTED]
 Levels = Annotated[list[Annotated[StrictFloat, Field(ge=1e-8, le=1000)]], Field(min_length=1, max_length=500)]
 MaxDistance = Annotated[float, Field(ge=1, le=3000)]
+Vs30 = Annotated[float, Field(ge=50, le=4000)]
 Tables = dict[str, Any]
 
 
@@ -36,8 +39,10 @@ class Table(BaseModel):
 
     @field_validator("*", mode="before")
     @classmethod
-    def _no_switches(cls, value: object) -> object:
+    def _no_switches(cls, value: object, info: ValidationInfo) -> object:
         """pydantic would read true and false as 1 and 0."""
+        if cls.model_fields[str(info.field_name)].annotation is bool:
+            return value
         if any(isinstance(item, bool) for item in (value if isinstance(value, list) else [value])):
             raise ValueError("It is not a switch: give a value, or leave the setting out")
         return value
@@ -53,6 +58,7 @@ class Top(Table):
     ground_motion: Tables = {}
     sources: Tables = {}
     logic_tree: list[Any] = []
+    rock: Tables = {}
     site: Tables | None = None
 
 
@@ -90,7 +96,8 @@ class Calculation(Table):
 
 class Gmm(Table):
     model_config = ConfigDict(extra="allow")  # the model's own options
-    name: str
+    name: str = ""
+    file: str = ""
     weight: Weight = 1.0
     sigma_ln: Annotated[float, Field(ge=0, le=3)] | None = None
 
@@ -146,10 +153,27 @@ class Thickness(Table):
     missing_m: Annotated[float, Field(ge=0)] | None = None
 
 
+class Rock(Table):
+    vs30_m_s: Vs30 = 3000.0
+    vs30_measured: bool = True
+    z1p0_km: Annotated[float, Field(ge=0, le=10)] | None = None
+    z2p5_km: Annotated[float, Field(ge=0, le=20)] | None = None
+
+
+class Vs30Raster(Table):
+    file: str
+    band: int = 1
+    crs: str | None = None
+    missing_m_s: Vs30 | None = None
+
+
 class Site(Table):
-    thickness: Thickness
-    layers: Annotated[list[SiteLayer], Field(min_length=1)]
-    half_space: HalfSpace
+    method: Literal["quarter-wavelength", "coastal-plain", "vs30"] | None = None
+    thickness: Thickness | None = None
+    vs30_m_s: Vs30 | None = None
+    vs30: Vs30Raster | None = None
+    layers: list[SiteLayer] = []
+    half_space: HalfSpace | None = None
     pga_mag: Annotated[float, Field(ge=4, le=9)] = 7.3
     pga_distance_km: Annotated[float, Field(ge=1, le=1000)] = 30.0
 
@@ -167,6 +191,12 @@ class Problems:
             yield
         except GeohazError as error:
             self.messages += [f"{place}: {problem}" if place else problem for problem in error.problems]
+
+    def weights(self, stated: Sequence[float], what: str, place: str) -> Sequence[float]:
+        """The weights, checked and scaled; as they are, if they are wrong."""
+        with self.at(place):
+            return checked_weights(tuple(stated), what)
+        return stated
 
     def raise_any(self) -> None:
         if self.messages:

@@ -36,10 +36,11 @@ class Raster:
         a, b, c, d, e, f = self.transform[:6]
         return a * column + b * row + c, d * column + e * row + f
 
-    def sample(self, lon: ArrayLike, lat: ArrayLike) -> Floats:
+    def sample(self, lon: ArrayLike, lat: ArrayLike, *, nearest: bool = False) -> Floats:
         """Bilinear values at WGS84 points; NaN off the raster, and in a cell with no data.
 
         Beside nodata or the edge, the weights are shared among the neighbours that have data.
+        With `nearest`, a point takes the value of the cell that holds it.
         """
         lons, lats = np.broadcast_arrays(np.asarray(lon, dtype=float), np.asarray(lat, dtype=float))
         column, row = self._position(lons.ravel(), lats.ravel())
@@ -49,6 +50,9 @@ class Raster:
         own = self.values[
             np.minimum(row[on].astype(int), height - 1), np.minimum(column[on].astype(int), width - 1)
         ]
+        if nearest:
+            result[on] = own
+            return result.reshape(lons.shape)
         on = on[~np.isnan(own)]
         column, row = column[on] - 0.5, row[on] - 0.5
         left, top = np.floor(column).astype(int), np.floor(row).astype(int)

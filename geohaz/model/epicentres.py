@@ -111,6 +111,8 @@ class RuptureStyle:
     planes: tuple[Plane, ...]
     top_km: float = 0.0
     bottom_km: float = math.inf
+    finite_mag: float = 0.0
+    mean_distance: bool = False  # a vertical rupture at its Rjb averaged over strike, as the USGS does
 
     @property
     def directional(self) -> bool:
@@ -125,9 +127,14 @@ def build_style(given: Parameters) -> RuptureStyle:
     rakes = given.numbers("rake_deg", 0.0)
     finite = build_scaling(given, 0.0, on_fault=False) != POINT
     strikes: tuple[float | None, ...] = (None,)
-    if finite and given.value("strike_deg", "random") != "random":
+    strike = given.value("strike_deg", "random") if finite else "random"
+    if not isinstance(strike, str):
         strikes = given.numbers("strike_deg")
-    dips = given.numbers("dip_deg", 90.0) if finite else (90.0,)
+    dips = given.numbers("dip_deg", 90.0)
+    if strike == "mean" and set(dips) != {90.0}:
+        raise GeohazError(
+            'strike_deg "mean" is for vertical ruptures. Make dip_deg 90, or the strike "random".'
+        )
     count = max(len(strikes), len(dips), len(rakes))
     if any(len(values) not in (1, count) for values in (strikes, dips, rakes)):
         raise GeohazError(
@@ -143,7 +150,15 @@ def build_style(given: Parameters) -> RuptureStyle:
     top_km, bottom_km = depth_limits_km(given)
     if not top_km <= min(depths_km) <= max(depths_km) <= bottom_km:
         raise GeohazError(f"depth_km is outside top_km {top_km:g} to bottom_km {bottom_km:g}. Correct one.")
-    return RuptureStyle(depths_km, depth_weights, tuple(planes), top_km, bottom_km)
+    return RuptureStyle(
+        depths_km,
+        depth_weights,
+        tuple(planes),
+        top_km,
+        bottom_km,
+        given.number("finite_mag", 0.0),
+        strike == "mean",
+    )
 
 
 def _densified(ring: shapely.LinearRing, great_circles: bool) -> Floats:

@@ -1,7 +1,7 @@
 """A fault surface, and the ruptures that float on it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -30,6 +30,7 @@ class Fault:
     rake_deg: float
     scaling: Scaling
     spacing_km: float
+    depth_pdf: tuple[tuple[float, float], ...] = ()  # (depth of a rupture's centre in km, likelihood)
 
     @cached_property
     def vertices(self) -> Floats:
@@ -62,13 +63,13 @@ def build_fault(trace: tuple[tuple[float, float], ...], given: Parameters) -> Fa
     at_surface = given.word("trace_at", "top-edge") == "surface"
     offset_km = top_km / math.tan(math.radians(dip_deg)) if at_surface else 0.0
     rest = (dip_deg, top_km, bottom_km, offset_km, rake_deg, build_scaling(given, rake_deg, on_fault=True))
-    fault = Fault(trace, *rest, given.number("spacing_km", 1.0))
+    fault = Fault(trace, *rest, given.number("spacing_km", 1.0), _depth_pdf(given))
     if arc_km(fault.vertices[0], fault.vertices[-1]) < 1e-3:
         raise GeohazError("its trace ends where it starts. Draw a fault as an open line.")
     if dip_deg == 90:
         given.used.add("dip_dir")
     elif not _dips_right(fault, given):
-        fault = Fault(trace[::-1], *rest, fault.spacing_km)
+        fault = replace(fault, trace=trace[::-1])
     return fault
 
 
@@ -80,6 +81,15 @@ def depth_limits_km(given: Parameters) -> tuple[float, float]:
             f"bottom_km {bottom_km:g} is not below top_km {top_km:g}. Depths are positive down."
         )
     return top_km, bottom_km
+
+
+def _depth_pdf(given: Parameters) -> tuple[tuple[float, float], ...]:
+    if "depth_pdf" not in given and "depth_pdf_km" not in given:
+        return ()
+    depths_km, likelihoods = given.numbers("depth_pdf_km"), given.numbers("depth_pdf")
+    if not 2 <= len(depths_km) == len(likelihoods) or (np.diff(depths_km) <= 0).any():
+        raise GeohazError("depth_pdf_km needs two or more rising depths, and depth_pdf a value for each.")
+    return tuple(zip(depths_km, likelihoods, strict=True))
 
 
 def _dips_right(fault: Fault, given: Parameters) -> bool:

@@ -55,6 +55,11 @@ class GmmClass:
     max_distance_km: float
 
     @property
+    def needs_geometry(self) -> bool:
+        """Whether some model reads more of a rupture than its magnitude, rake and one distance."""
+        return any(branch.model.distance == "several" for branch in self.branches)
+
+    @property
     def has_steps(self) -> bool:
         """Whether some model runs with no scatter, so that exceedance jumps from 1 to 0."""
         return self.truncation.sigmas == 0 or any(branch.sigma_ln == 0 for branch in self.branches)

@@ -74,6 +74,11 @@ class Path:
     choices: tuple[tuple[BranchPoint, int], ...]
 
     @property
+    def key(self) -> tuple[tuple[str, int], ...]:
+        """The choices by the points' names, for comparing paths."""
+        return tuple((point.name, i) for point, i in self.choices)
+
+    @property
     def weight(self) -> float:
         return math.prod(point.branches[i].weight for point, i in self.choices)
 

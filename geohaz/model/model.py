@@ -1,14 +1,16 @@
 """A whole hazard model."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 
+from geohaz.gmm.base import Ground
 from geohaz.imt import Imt
 from geohaz.model.ground_motion import GmmClass
 from geohaz.model.logic_tree import BranchPoint
-from geohaz.model.sources import Source
+from geohaz.model.sources import Source, Variant
 from geohaz.probability import Probability
-from geohaz.site.sediments import Sediments
+from geohaz.site.soil import Soil
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +26,8 @@ class Model:
     sources: tuple[Source, ...] = field(repr=False)
     tree: tuple[BranchPoint, ...] = field(repr=False)
     gmm_classes: Mapping[str, GmmClass] = field(repr=False)
-    sediments: Sediments | None = field(repr=False)
+    rock: Ground = field(repr=False)
+    soil: Soil | None = field(repr=False)
     imts: tuple[Imt, ...] = field(repr=False)
     probabilities: tuple[Probability, ...] = field(repr=False)
     levels_g: Mapping[Imt, tuple[float, ...]] = field(repr=False)
@@ -32,7 +35,17 @@ class Model:
     resolution_deg: float = field(repr=False)
     settings: Mapping[str, object] = field(repr=False)  # model.toml as it was read
     input_hashes: Mapping[str, str] = field(repr=False)  # SHA-256 by file name
+    input_files: tuple[Path, ...] = field(repr=False)  # model.toml first
 
     @property
     def conditions(self) -> tuple[str, ...]:
-        return ("rock", "soil") if self.sediments else ("rock",)
+        return ("rock", "soil") if self.soil else ("rock",)
+
+    @property
+    def soil_base(self) -> Ground:
+        """What all soil sites share. The rock's basin depths do not carry over to another Vs30."""
+        return Ground(vs30_measured=False) if self.soil and self.soil.vs30 else self.rock
+
+    def weighted_variants(self) -> Iterator[tuple[float, Variant]]:
+        """What the mean hazard sums."""
+        return ((variant.path.weight, variant) for source in self.sources for variant in source.variants)

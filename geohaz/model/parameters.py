@@ -64,7 +64,7 @@ RULES = {
     "depth_weights": Rule("a weight for each depth", 0, 1, many=True),
     "top_km": Rule("depth of the top of rupture in km, positive down", 0, 700),
     "bottom_km": Rule("depth of the bottom of rupture in km, positive down", 0, 700),
-    "strike_deg": Rule("strike in degrees from north", 0, 360, many=True, words=("random",)),
+    "strike_deg": Rule("strike in degrees from north", 0, 360, many=True, words=("random", "mean")),
     "dip_deg": Rule("dip in degrees from horizontal", 1, 90, many=True),
     "rake_deg": Rule("rake in degrees", -180, 180, many=True),
     "plane_weights": Rule("a weight for each strike, dip and rake", 0, 1, many=True),
@@ -76,6 +76,10 @@ RULES = {
     "area_sigma": Rule("the standard deviation of log10(area)", 0, 1),
     "aspect": Rule("rupture length over width", 0.05, 50),
     "spacing_km": Rule("the step between floating ruptures in km", 0.01, 50),
+    "finite_mag": Rule("the magnitude below which ruptures are points", 0, 10),
+    "depth_pdf_km": Rule("depths of a rupture's centre in km", 0, 700, many=True),
+    "depth_pdf": Rule("the relative likelihood at each depth_pdf_km", 0, 1e6, many=True),
+    "cluster": Rule("the name of the faults that break in one episode", free_text=True),
     "edges": Rule("how a zone's edges run", words=("lon-lat", "great-circle")),
 }
 

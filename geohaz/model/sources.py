@@ -36,6 +36,7 @@ class Variant:
     geometry: Fault | Distributed
     recurrence: Recurrence
     values: Mapping[str, Value]
+    cluster: tuple[str, str] | None = None  # the layer and name of the episode that it is part of
 
     @property
     def rate_per_yr(self) -> float:
@@ -76,7 +77,7 @@ def build_variants(
             for _, branch in changing:
                 changed = branch.applied(changed)
             given = Parameters(changed)
-            variants.append(_variant(path, drawing, place, given, classes))
+            variants.append(_variant(layer, path, drawing, place, given, classes))
         except GeohazError as error:
             where = "".join(f"on branch '{b.name}' of '{point.name}', " for point, b in changing)
             raise GeohazError(*(where + problem for problem in error.problems)) from None
@@ -91,6 +92,7 @@ def build_variants(
 
 
 def _variant(
+    layer: str,
     path: Path,
     drawing: Drawing,
     place: Callable[[bool], Zone | Points],
@@ -121,7 +123,31 @@ def _variant(
     recurrence = attempt(lambda: build_recurrence(given, area_km2))
     if gmm_class is None or geometry is None or recurrence is None:
         raise GeohazError(*problems)
-    return Variant(path, gmm_class, geometry, recurrence, given.values)
+    cluster = given.word("cluster", "") if isinstance(geometry, Fault) else ""
+    return Variant(path, gmm_class, geometry, recurrence, given.values, (layer, cluster) if cluster else None)
+
+
+def check_clusters(sources: Sequence[Source]) -> None:
+    """The members of a cluster must break together: on the same branches, at the same rate."""
+    members: dict[str, dict[int, dict[object, float]]] = {}
+    for i, source in enumerate(sources):
+        for variant in source.variants:
+            if variant.cluster:
+                rates = members.setdefault(variant.cluster[1], {}).setdefault(i, {})
+                rates[variant.path.key, variant.gmm_class] = variant.rate_per_yr
+    problems = []
+    for name, held in members.items():
+        (first, rates), *others = held.items()
+        for i, own in others:
+            if own.keys() != rates.keys() or not np.allclose(
+                [own[key] for key in rates], list(rates.values()), 1e-4, 0
+            ):
+                problems.append(
+                    f"in cluster '{name}', {sources[i].name} and {sources[first].name} differ in rate, branches or "
+                    "gmm_class. Give every member the episode's own."
+                )
+    if problems:
+        raise GeohazError(*problems)
 
 
 def _gmm_class(given: Parameters, classes: Sequence[str]) -> str:

@@ -10,6 +10,7 @@ from geohaz.model.model import Model
 from geohaz.model.parameters import show
 from geohaz.model.scaling import POINT
 from geohaz.model.sources import Source
+from geohaz.site.soil import Soil
 
 _MOST_SOURCES = 40  # listed for one layer
 
@@ -41,19 +42,29 @@ def summary_lines(model: Model) -> Iterator[str]:
         limits = f", {len(cut.limits)} limit(s) on the motion" if cut.limits else ""
         yield f"\nGround motion {name}: to {gmm_class.max_distance_km:g} km, {scatter}{limits}"
         yield from (f"  {branch.weight:.4f}  {branch.label}" for branch in gmm_class.branches)
-    if model.sediments:
-        yield "\nSite: from the surface down"
-        for part in model.sediments.response.layers:
-            thickness = (
-                f"{part.thickness_m:g} m" if part.thickness_m else f"thickness from {model.sediments.label}"
-            )
-            yield f"  {part.vs_m_s:g} m/s, {part.density_kg_m3:g} kg/m3, Q {part.q:g}, {thickness}"
-        base = model.sediments.response.half_space
-        yield f"  {base.vs_m_s:g} m/s, {base.density_kg_m3:g} kg/m3, half-space"
+    if "rock" in model.settings:
+        yield f"\nRock: Vs30 {model.rock.vs30_m_s:g} m/s"
+    if model.soil:
+        yield from _soil_lines(model.soil)
     extent = f"bounds {show(model.bounds)}" if model.bounds else "no bounds"
     yield f"\nMap: {extent}, at {model.resolution_deg:g} degrees, on {' and '.join(model.conditions)}"
     yield f"  {', '.join(map(str, model.imts))}"
     yield f"  {', '.join(map(str, model.probabilities))}"
+
+
+def _soil_lines(soil: Soil) -> Iterator[str]:
+    yield "\nSoil: " + (
+        "layers from the surface down" if soil.response else "the ground-motion models' own terms"
+    )
+    for field in soil.fields:
+        value = f"from {field.label}" if field.raster else f"{field.missing:g} {field.quantity.unit}"
+        yield f"  {field.quantity.name} {value}"
+    if soil.response:
+        for part in soil.response.layers:
+            thickness = f"{part.thickness_m:g} m" if part.thickness_m else "that thickness"
+            yield f"  {part.vs_m_s:g} m/s, {part.density_kg_m3:g} kg/m3, Q {part.q:g}, {thickness}"
+        base = soil.response.half_space
+        yield f"  {base.vs_m_s:g} m/s, {base.density_kg_m3:g} kg/m3, half-space"
 
 
 def describe_source(source: Source) -> str:
@@ -76,6 +87,8 @@ def describe_source(source: Source) -> str:
         )
         size = "point" if shape.style.planes[0].scaling == POINT else "finite"
         place = f"{where}, {size} ruptures {show(shape.style.depths_km)} km deep"
+    if likeliest.cluster:
+        place += f", in cluster {likeliest.cluster[1]}"
     mags = [mag for variant in source.variants for mag in variant.recurrence.mags]
     if not mags or not weight:
         return f"{place}; no earthquakes"

@@ -54,7 +54,7 @@ def test_cells_off_the_curve_are_nodata_and_counted(tmp_path):
     model = point_model(tmp_path, extra="[calculation]\nmax_distance_km = 15\n")
     with pytest.warns(GeohazWarning, match="below 0.0001 g"):
         result = compute_map(model, bounds=BOUNDS, imt="PGA", poe="2%")
-    counts = result.manifest.cells["off_curve"]["PGA, 2% in 50 years"]
+    counts = result.manifest.cells["off_curve"]["PGA on rock, 2% in 50 years"]
     assert 0 < counts["below"] == np.isnan(band(result)).sum() < band(result).size
 
 
@@ -83,7 +83,7 @@ def test_missing_thickness_is_an_error_or_a_counted_fallback(tmp_path):
         tmp_path / "thickness.tif", Raster(np.full((10, 2), 1000.0), Affine(0.1, 0, -80.21, 0, -0.1, 33.5))
     )
     model = point_model(tmp_path, extra=SITE)
-    with pytest.raises(GeohazError, match="no thickness at 153 of the map's 289 cells"):
+    with pytest.raises(GeohazError, match="no sediment thickness at 153 of the map's 289 cells"):
         compute_map(model, bounds=BOUNDS)
     with pytest.raises(GeohazError, match="no sediment thickness"):
         compute_curves(model, -79.9, 33)

@@ -100,7 +100,7 @@ def test_a_mistake_in_a_feature(check, values, words):
         ({"max_magn": 7.5}, "If it is max_mag"),
         ({"MagScale": "mblg"}, "If it is mag_scale"),
         ({"depth_m": 9000}, "If it is depth_km"),
-        ({"dip_deg": 40}, "dip_deg has no effect"),
+        ({"strike_deg": 40}, "strike_deg has no effect"),
         ({"rate_factor": 0}, "has no earthquakes"),
         ({"extra": "spacing_km = 2"}, "spacing_km has no effect"),
         ({"shape": TRACE, "length_km": 200}, "trace is 55.6 km"),

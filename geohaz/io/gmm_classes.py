@@ -1,0 +1,60 @@
+"""The `[ground_motion.NAME]` tables of `model.toml`."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from geohaz.errors import GeohazError
+from geohaz.gmm import registry
+from geohaz.gmm.base import Ground, Scenarios
+from geohaz.imt import Imt
+from geohaz.io import model_schema as schema
+from geohaz.io.gmm_table import read_gmm_table
+from geohaz.io.model_schema import Problems, validated
+from geohaz.model.ground_motion import GmmBranch, GmmClass, Limit, Truncation
+
+
+def read_gmm_classes(
+    top: schema.Top, calculation: schema.Calculation, imts: Sequence[Imt], toml: Path, problems: Problems
+) -> tuple[dict[str, GmmClass], list[Path]]:
+    """The classes, and the files of any tables that they name."""
+    if not top.ground_motion:
+        problems.messages.append(
+            f"{toml}: names no ground-motion model. Add a table such as [ground_motion.crustal] with "
+            'models = [{ name = "campbell2003" }].'
+        )
+    limits = tuple(Limit(limit.periods_s, limit.median_g, limit.ceiling_g) for limit in calculation.limits)
+    truncation = Truncation(calculation.truncation_sigma, calculation.truncation_tails, limits)
+    classes, files = {}, []
+    for name, raw in top.ground_motion.items():
+        place = f"{toml}, [ground_motion.{name}]"
+        with problems.at(place):
+            table = validated(schema.GroundMotion, raw)
+            weights = problems.weights([entry.weight for entry in table.models], "the models' weights", place)
+            branches = []
+            for entry, weight in zip(table.models, weights, strict=True):
+                with problems.at(place):
+                    branches.append(_gmm_branch(entry, weight, imts, toml.parent))
+                    files += [toml.parent / entry.file] * bool(entry.file)
+            distance_km = table.max_distance_km or calculation.max_distance_km
+            classes[name] = GmmClass(name, tuple(branches), truncation, distance_km)
+    return classes, files
+
+
+def _gmm_branch(entry: schema.Gmm, weight: float, imts: Sequence[Imt], folder: Path) -> GmmBranch:
+    options = dict(entry.model_extra or {})
+    if entry.file:
+        distance = options.pop("distance", None)
+        if distance not in ("rjb", "rrup") or options:
+            raise GeohazError(f'the table {entry.file} takes one option: distance = "rjb" or "rrup".')
+        model = read_gmm_table(
+            folder / entry.file, distance=distance, name=entry.name or Path(entry.file).stem
+        )
+    elif entry.name:
+        model = registry.create(entry.name, **options)
+    else:
+        raise GeohazError("a model needs a name (see `geohaz gmm`), or the file of a table.")
+    for imt in imts:  # a measure that it does not cover is a problem of the model file
+        model.predict(imt, Scenarios.of(6.0, 20.0, 20.0, ground=Ground(model.vs30_range_m_s[1])))
+    stated = entry.model_dump(exclude={"name", "weight"}, exclude_defaults=True)
+    label = (entry.name or model.name) + "".join(f" {key}={value}" for key, value in stated.items())
+    return GmmBranch(label, model, weight, entry.sigma_ln)

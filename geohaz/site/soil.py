@@ -1,0 +1,123 @@
+"""A model's `soil` condition: what lies under each place, and how it changes the motion."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from geohaz.arrays import Floats
+from geohaz.errors import GeohazError, warn
+from geohaz.site.response import SiteResponse
+
+
+class Field(Protocol):
+    """A quantity that varies over the map."""
+
+    def sample(self, lon: Floats, lat: Floats, *, nearest: bool = False) -> Floats:
+        """Its value at each coordinate; NaN where it is unknown."""
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A property of the ground, and the words for it."""
+
+    name: str
+    unit: str
+    low: float
+    high: float
+    option: str
+    fallback: str
+    nearest: bool  # whether its raster holds classes, which are not to be blended
+
+    def stated(self, values: float | Sequence[float] | Floats | None, count: int) -> Floats:
+        """A user's own value for each of `count` sites; NaN where none is given."""
+        array = np.array(np.nan if values is None else values, float).ravel()
+        if len(array) not in (1, count):
+            raise GeohazError(
+                f"There are {len(array)} values of {self.name} for {count} sites. Give one, or one each."
+            )
+        if (bad := array[(array < self.low) | (array > self.high)]).size:
+            raise GeohazError(
+                f"A {self.name} of {bad[0]:g} {self.unit} is not possible. "
+                f"Give {self.low:g} to {self.high:g} {self.unit}."
+            )
+        return np.array(np.broadcast_to(array, count))
+
+
+THICKNESS = Quantity(
+    "sediment thickness", "m", 0, 25_000, "--sediment-m", "missing_m in [site.thickness]", False
+)
+VS30 = Quantity("Vs30", "m/s", 50, 4000, "--vs30", "missing_m_s in [site.vs30]", True)
+
+
+@dataclass(frozen=True, eq=False)
+class SiteField:
+    """A quantity from a raster, with `missing` where that has no value. With no raster, it is `missing` everywhere."""
+
+    quantity: Quantity
+    raster: Field | None
+    label: str
+    missing: float | None = None
+
+    def at(self, lon: Floats, lat: Floats) -> tuple[Floats, int]:
+        """The value at each coordinate (NaN where unknown), and how many fell back on `missing`."""
+        if self.raster is None:
+            return np.full(np.shape(lon), self.missing, float), 0
+        values = np.asarray(self.raster.sample(lon, lat, nearest=self.quantity.nearest), float)
+        if self.missing is None:
+            return values, 0
+        gaps = np.isnan(values)
+        return np.where(gaps, self.missing, values), int(gaps.sum())
+
+    def at_sites(self, lon: Floats, lat: Floats, stated: Floats) -> tuple[Floats, dict[int, str]]:
+        """The stated value where there is one, else the field's, and a message for each site with neither.
+
+        Sites with a NaN coordinate are passed over.
+        """
+        values = stated.copy()
+        wanted = np.isnan(stated) & ~np.isnan(lon)
+        values[wanted], filled = self.at(lon[wanted], lat[wanted])
+        self.report_filled(filled, "site")
+        what = self.quantity
+        return values, {
+            i: f"{self.label} has no {what.name} at longitude {lon[i]:g}, latitude {lat[i]:g}. "
+            f"Give {what.option}, ask for --condition rock, or set {what.fallback}."
+            for i in np.flatnonzero(wanted & np.isnan(values)).tolist()
+        }
+
+    def report_filled(self, count: int, what: str) -> None:
+        if count:
+            warn(
+                f"{self.label} has no value at {count:,} {what}(s); they take {self.missing:g} {self.quantity.unit}."
+            )
+
+
+@dataclass(frozen=True, eq=False)
+class Soil:
+    """With a `response`, soil motion is rock motion times its factor for the thickness.
+
+    Without one, the ground-motion models take the Vs30 and the thickness themselves, and soil has its own curves.
+    """
+
+    thickness: SiteField | None
+    vs30: SiteField | None = None
+    response: SiteResponse | None = None
+
+    @property
+    def fields(self) -> list[SiteField]:
+        return [field for field in (self.thickness, self.vs30) if field]
+
+
+def chosen_conditions(asked: Sequence[str] | None, available: Sequence[str], holder: str) -> tuple[str, ...]:
+    """The site conditions that a user asked for, or else all that `holder` has."""
+    chosen = tuple(dict.fromkeys(name.lower() for name in asked or available))
+    for name in chosen:
+        if name not in available:
+            why = (
+                " Soil needs a [site] table in model.toml, and a map made with it." if name == "soil" else ""
+            )
+            raise GeohazError(
+                f"{holder} has no site condition '{name}'. Ask for {' or '.join(available)}.{why}"
+            )
+    return chosen
