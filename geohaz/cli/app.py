@@ -9,6 +9,7 @@ from geohaz.cli.catalog import catalog
 from geohaz.cli.check import check
 from geohaz.cli.curves import curves
 from geohaz.cli.gmm import gmm
+from geohaz.cli.import_ import import_
 from geohaz.cli.init import init
 from geohaz.cli.lookup import lookup
 from geohaz.cli.map import map_command
@@ -34,4 +35,5 @@ app.command()(check)
 app.command()(init)
 app.command()(gmm)
 app.add_typer(catalog, name="catalog")
+app.add_typer(import_, name="import")
 app.command()(thickness)

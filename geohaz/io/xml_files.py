@@ -1,0 +1,101 @@
+"""Reading XML, with entities and document types off, and with each element's line kept for messages."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from xml.sax import SAXParseException
+from xml.sax.handler import ContentHandler
+from xml.sax.xmlreader import AttributesImpl
+
+from defusedxml import DefusedXmlException
+from defusedxml.expatreader import create_parser
+
+from geohaz.errors import GeohazError
+from geohaz.io.local import read_bytes
+from geohaz.io.text import read_text
+
+_DEEPEST = 100
+_DECLARED = re.compile(rb"""<\?xml[^>]*encoding=["']([\w-]+)""")
+
+
+@dataclass(eq=False, slots=True)
+class Element:
+    """An element. Its tag has no namespace prefix, and its text is all that lies directly inside it."""
+
+    tag: str
+    attributes: dict[str, str]
+    path: Path
+    line: int
+    text: str = ""
+    children: list["Element"] = field(default_factory=list)
+
+    @property
+    def place(self) -> str:
+        return f"{self.path}, line {self.line}"
+
+    def all(self, tag: str) -> list["Element"]:
+        """The children with this tag."""
+        return [child for child in self.children if child.tag == tag]
+
+    def find(self, tag: str) -> "Element | None":
+        """The first child with this tag."""
+        return next((child for child in self.children if child.tag == tag), None)
+
+    def walk(self) -> Iterator["Element"]:
+        """This element and all below it, in the file's order."""
+        yield self
+        for child in self.children:
+            yield from child.walk()
+
+
+def read_xml(path: Path) -> Element:
+    """The root element of a file."""
+    parser = create_parser(forbid_dtd=True)
+    builder = _Builder(path, parser.getLineNumber)
+    parser.setContentHandler(builder)
+    try:
+        # Blank lines before the declaration would be an error, and line numbers must still count them.
+        parser.feed(re.sub(r"\A(\s*)<\?xml\s[^>]*>", r"\1", _text(path)) or " ")
+        parser.close()
+    except DefusedXmlException:
+        raise GeohazError(
+            f"{path}, line {parser.getLineNumber()}: has a DOCTYPE or an entity, which geohaz does not read. "
+            "Remove it, and write the values out."
+        ) from None
+    except SAXParseException as error:
+        raise GeohazError(
+            f"{path}, line {error.getLineNumber()}: is not valid XML ({error.getMessage()}). Correct that line."
+        ) from None
+    return builder.open[0][0].children[0]
+
+
+def _text(path: Path) -> str:
+    data = read_bytes(path)
+    if (declared := _DECLARED.match(data)) and not declared[1].lower().startswith(b"utf"):
+        try:
+            return data.decode(declared[1].decode())
+        except (LookupError, UnicodeError):
+            pass
+    return read_text(path)
+
+
+class _Builder(ContentHandler):
+    def __init__(self, path: Path, line: Callable[[], int]) -> None:
+        super().__init__()
+        self._path, self._line = path, line
+        self.open: list[tuple[Element, list[str]]] = [(Element("", {}, path, 0), [])]
+
+    def startElement(self, name: str, attrs: AttributesImpl) -> None:
+        element = Element(name.rpartition(":")[2], dict(attrs.items()), self._path, self._line())
+        if len(self.open) > _DEEPEST:
+            raise GeohazError(f"{element.place}: elements are nested over {_DEEPEST} deep. Check the file.")
+        self.open[-1][0].children.append(element)
+        self.open.append((element, []))
+
+    def characters(self, content: str) -> None:
+        self.open[-1][1].append(content)
+
+    def endElement(self, name: str) -> None:
+        element, pieces = self.open.pop()
+        element.text = "".join(pieces).strip()
