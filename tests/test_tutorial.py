@@ -10,8 +10,8 @@ import pytest
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 
 
-def words(text):
-    return [float(word) if re.fullmatch(r"-?\d+\.\d+", word) else word for word in text.split()]
+def words(text, number=float):
+    return [number(word) if re.fullmatch(r"-?\d+\.\d+", word) else word for word in text.split()]
 
 
 def test_the_tutorial(cli, tmp_path, monkeypatch):
@@ -25,7 +25,7 @@ def test_the_tutorial(cli, tmp_path, monkeypatch):
                 run = cli(*args)
                 assert (program, run.status) == ("geohaz", 0), run.err
         elif kind == "text":  # what the last command printed; a last digit may differ between machines
-            assert words(run.out) == pytest.approx(words(block), rel=2e-3)
+            assert words(run.out) == words(block, lambda word: pytest.approx(float(word), rel=2e-3))
         else:
             toml = Path("tennessee/model.toml")
             for old, new in re.findall(r"^-(.*)\n\+(.*)$", block, re.MULTILINE):
