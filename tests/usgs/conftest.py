@@ -1,0 +1,12 @@
+import pytest
+
+from geohaz import load_model
+from geohaz.io.usgs import import_usgs
+
+
+@pytest.fixture(scope="session")
+def usgs_model(reference, tmp_path_factory):
+    """The USGS 2018 model, imported once."""
+    folder = tmp_path_factory.mktemp("usgs")
+    import_usgs(reference / "usgs_2018", folder)
+    return load_model(folder)
