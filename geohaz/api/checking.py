@@ -4,7 +4,7 @@ import os
 
 import numpy as np
 
-from geohaz.api.ranges import warn_of_ranges
+from geohaz.api.ranges import outline_of, warn_of_ranges
 from geohaz.errors import warn
 from geohaz.io.model_file import read_model
 from geohaz.model.model import Model
@@ -15,7 +15,7 @@ def check_model(name: str | os.PathLike[str]) -> tuple[Model, tuple[str, ...]]:
     reading = read_model(name)
     model = reading.model
     if not reading.problems:
-        warn_of_ranges(model)
+        warn_of_ranges(model, *(outline_of(model.bounds) if model.bounds else (np.empty(0), np.empty(0))))
     if model.soil and model.bounds and not reading.problems:
         west, south, east, north = model.bounds
         lon, lat = np.meshgrid(

@@ -82,7 +82,9 @@ def compute_curves(
         problems |= held.problems
     if strict:
         raise_problems(problems)
-    warn_of_ranges(model, [held.vs30_m_s for held in grounds.values()])
+    warn_of_ranges(
+        model, placed_lon, lat, [(held.vs30_m_s, held.gmm_sediment_m) for held in grounds.values()]
+    )
 
     soil = grounds.get("soil")
     factors = [soil.factor(one) for one in imts] if soil and soil.response else None

@@ -16,7 +16,7 @@ from geohaz import __version__
 from geohaz.api.grounds import on_vs30
 from geohaz.api.map_cells import MapCells
 from geohaz.api.map_rasters import MapRasters
-from geohaz.api.ranges import warn_of_ranges
+from geohaz.api.ranges import outline_of, warn_of_ranges
 from geohaz.api.requests import Numbers, Poes, Words, chosen_imts, listed
 from geohaz.api.result import Result, open_result
 from geohaz.api.tiles import Tiles
@@ -31,7 +31,7 @@ from geohaz.io.regions import Region, read_region
 from geohaz.io.staging import MANIFEST, staging
 from geohaz.model.model import Model
 from geohaz.probability import probabilities
-from geohaz.site.soil import VS30, chosen_conditions
+from geohaz.site.soil import chosen_conditions
 
 Progress = Callable[[str, int, int], None]
 _PAGE = "index.html"
@@ -56,7 +56,7 @@ def compute_map(
     """Evaluate every cell of a map, and store it in the folder `output`.
 
     With no `output`, the result lives in a temporary folder until you `save` it. `bounds` are the west, south,
-    east and north cell centres; `region` is a polygon layer to cut the map to. `vs30_m_s` replaces
+    east and north cell centres; `region` is a US state or a polygon layer to cut it to. `vs30_m_s` replaces
     the reference rock's. What is not stated defaults to
     the model's own. `progress` is called with a stage's name, its steps done and its steps in all.
     """
@@ -105,7 +105,10 @@ def _run(
 
     cells = MapCells(plan, region, model)
     rasters = MapRasters(plan, cells)
-    warn_of_ranges(model, [np.array([model.rock.vs30_m_s]), cells.values.get(VS30, np.empty(0))])
+    grounds = [(np.array([model.rock.vs30_m_s]), np.zeros(1))]
+    if "soil" in plan.curve_conditions:
+        grounds += [cells.ground(np.s_[:, :])]
+    warn_of_ranges(model, *outline_of(plan.grid.bounds), grounds)
     with staging(folder) as stage:
         stage.claim([*rasters.names(), _PAGE, INPUTS_FILE, MANIFEST])
         inputs = (

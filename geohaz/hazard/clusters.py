@@ -8,7 +8,7 @@ import numpy as np
 
 from geohaz.arrays import Floats, Ints
 from geohaz.hazard.compiled import kernel
-from geohaz.hazard.exceedance import Exceedance, Prediction
+from geohaz.hazard.exceedance import Exceedance, Prediction, sum_rows
 from geohaz.hazard.floating import FloatingRuptures
 from geohaz.hazard.ruptures import RATE, Ruptures
 from geohaz.hazard.terms import Adder, Term
@@ -84,10 +84,12 @@ class ClusterTerm(Term):
         """The chance of exceedance by site, member and level."""
         site, kind = batch.site[: batch.count], batch.kind[: batch.count]
         chances = np.zeros(((site[-1] + 1) * self._count, len(ln_levels)))
-        prediction.add(
+        each = np.zeros((len(ln_levels), batch.count), np.float32)
+        prediction.add(ln_levels, each, 1.0)
+        sum_rows(
             site * self._count + self._all.fault_of_kind[kind],
             batch.values[RATE, : batch.count],
-            ln_levels,
+            each,
             chances,
         )
         return chances.reshape(-1, self._count, len(ln_levels))

@@ -18,3 +18,9 @@ def kernel(function: _F) -> _F:
         return cast(_F, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # neither the package nor the user's cache folder is writable
         return cast(_F, numba.njit(**options)(function))
+
+
+def inlined(function: _F) -> _F:
+    """A piece of a kernel. It may not make arrays, and so spares the reference counting of those it is given."""
+    options: dict[str, Any] = {"fastmath": _FAST, "error_model": "numpy", "forceinline": True, "_nrt": False}
+    return cast(_F, numba.njit(no_cpython_wrapper=True, **options)(function))

@@ -9,19 +9,15 @@ import numpy as np
 
 from geohaz.arrays import Floats, Ints
 from geohaz.gmm.base import Ground, GroundMotionModel, Scenarios
-from geohaz.hazard.compiled import kernel
+from geohaz.hazard.compiled import inlined, kernel
+from geohaz.hazard.lognormal import add_chances
 from geohaz.hazard.ruptures import RATE, RJB, RRUP, Kinds, Ruptures
 from geohaz.imt import Imt
 from geohaz.model.ground_motion import GmmBranch, GmmClass
 
 NODES_PER_ROOT_KM = 32  # table rows are even in √distance: 0.2 km apart at 10 km, 0.6 km at 100 km
 
-# The normal upper tail, tabulated: linear interpolation is within 2e-5 of it out to six sigmas.
-_Z_MAX, _PER_Z = 10, 512
-_TAIL = np.array(
-    [0.5 * math.erfc((i / _PER_Z - _Z_MAX) / math.sqrt(2)) for i in range(2 * _Z_MAX * _PER_Z + 2)]
-)
-_KINDS_AT_ONCE = 8
+_SCENARIOS_AT_ONCE = 8192
 _DISTANCE_ROW = {"rjb": RJB, "rrup": RRUP}
 
 
@@ -41,9 +37,9 @@ class Prediction:
     sigma: Floats
     cuts: tuple[float, float, float, float]  # ln cap, ln ceiling, and the lower and upper cut in sigmas
 
-    def add(self, row: Ints, rate: Floats, ln_levels: Floats, rates: Floats) -> None:
-        """Add each scenario's rate times its chance of exceeding each level to `rates[row, level]`. No weight."""
-        _exceed(row, rate, self.ln_median, self.sigma, *self.cuts, ln_levels, _TAIL, rates)
+    def add(self, ln_levels: Floats, chances: Floats, weight: float) -> None:
+        """Add each scenario's weighted chance of exceeding each level to float32 `chances[level, scenario]`."""
+        add_chances(self.ln_median, self.sigma, self.cuts, weight, ln_levels, chances)
 
 
 class Exceedance:
@@ -67,7 +63,7 @@ class Exceedance:
             for weight, model in branch.model.parts():
                 method = "several" if gmm_class.has_steps else model.distance
                 self._parts.setdefault(method, []).append((branch, weight * branch.weight, model))
-        self._rows: dict[tuple[str, float, float], Floats] = {}
+        self._rows: dict[tuple[str, int, float, float], Floats] = {}
 
     def predictions(self, scenarios: Scenarios, method: str | None = None) -> Iterator[Prediction]:
         """Every component of every model (or of those of one method) at every measure."""
@@ -85,60 +81,53 @@ class Exceedance:
                     ln_median, sigma = (np.require(x, float, ["C", "W"]) for x in (ln_median, sigma))
                     yield Prediction(branch, name, share * weight, m, ln_median, sigma, cuts)
 
-    def adder(self, kinds: Kinds) -> RuptureAdder:
+    def adder(self, kinds: Kinds, per_root_km: int = NODES_PER_ROOT_KM) -> RuptureAdder:
         """A function that adds up ruptures of these kinds."""
         distinct, index = np.unique(np.column_stack([kinds.mag, kinds.rake_deg]), axis=0, return_inverse=True)
         index = index.ravel()
         tables = {
-            row: self._table(name, distinct) for name, row in _DISTANCE_ROW.items() if name in self._parts
+            row: self._table(name, distinct, per_root_km)
+            for name, row in _DISTANCE_ROW.items()
+            if name in self._parts
         }
-        direct = self._add_directly if "several" in self._parts else None
+        direct = self._chances if "several" in self._parts else None
         ground = self.ground
 
         def add(ruptures: Ruptures, rates: Floats) -> None:
             count = ruptures.count
             site, kind, rate = ruptures.site[:count], ruptures.kind[:count], ruptures.values[RATE, :count]
             for row, table in tables.items():
-                _look_up(
-                    site,
-                    kind,
-                    index,
-                    rate,
-                    ruptures.values[row, :count],
-                    table,
-                    rates.reshape(len(rates), -1),
-                )
+                position = np.sqrt(ruptures.values[row, :count]) * per_root_km
+                _look_up(site, kind, index, rate, position, table, rates.reshape(len(rates), -1))
             if direct:
-                direct(ruptures.scenarios(ground), "several", site, rate, rates)
+                sum_rows(
+                    site, rate, direct(ruptures.scenarios(ground), "several"), rates.reshape(len(rates), -1)
+                )
 
         return add
 
-    def _add_directly(
-        self, scenarios: Scenarios, method: str, row: Ints, rate: Floats, rates: Floats
-    ) -> None:
-        """Rows ascend."""
-        first = row[0]
-        row, total = row - first, np.zeros((len(self.imts), row[-1] - first + 1, rates.shape[-1]))
+    def _chances(self, scenarios: Scenarios, method: str) -> Floats:
+        """The weighted chances of the models of one method, by measure and level, and by scenario."""
+        chances = np.zeros((*self.ln_levels.shape, len(scenarios.mag)), np.float32)
         for one in self.predictions(scenarios, method):
-            one.add(row, rate * one.weight, self.ln_levels[one.imt_index], total[one.imt_index])
-        rates[first : first + total.shape[1]] += total.swapaxes(0, 1)
+            one.add(self.ln_levels[one.imt_index], chances[one.imt_index], one.weight)
+        return chances.reshape(self.ln_levels.size, -1)
 
-    def _table(self, distance: str, kinds: Floats) -> Floats:
+    def _table(self, distance: str, kinds: Floats, per_root_km: int) -> Floats:
         """Exceedance by (magnitude, rake), distance node, and measure and level."""
         reach_km = math.hypot(self.gmm_class.max_distance_km, self._deepest_km)
-        count = int(math.sqrt(reach_km) * NODES_PER_ROOT_KM) + 3
-        distance_km = (np.arange(count) / NODES_PER_ROOT_KM) ** 2
-        keys = [(distance, mag, rake) for mag, rake in kinds.tolist()]
+        distance_km = (np.arange(int(math.sqrt(reach_km) * per_root_km) + 3) / per_root_km) ** 2
+        keys = [(distance, per_root_km, mag, rake) for mag, rake in kinds.tolist()]
         wanted = [key for key in keys if key not in self._rows]
-        for start in range(0, len(wanted), _KINDS_AT_ONCE):
-            some = wanted[start : start + _KINDS_AT_ONCE]
-            mag, rake_deg = np.array([key[1:] for key in some]).T[:, :, None]
-            scenarios = Scenarios.of(mag, distance_km, distance_km, rake_deg, self.ground)
-            rows = np.arange(len(scenarios.mag), dtype=np.int32)
-            chance = np.zeros((len(rows), *self.ln_levels.shape))
-            self._add_directly(scenarios, distance, rows, np.ones(len(rows)), chance)
-            self._rows.update(zip(some, single(chance).reshape(len(some), count, -1), strict=True))
-        return np.stack([self._rows[key] for key in keys])
+        step = _SCENARIOS_AT_ONCE // len(distance_km)
+        for start in range(0, len(wanted), step):
+            some = wanted[start : start + step]
+            mag, rake_deg = np.array([key[2:] for key in some]).T[:, :, None]
+            chances = self._chances(
+                Scenarios.of(mag, distance_km, distance_km, rake_deg, self.ground), distance
+            )
+            self._rows.update(zip(some, chances.T.reshape(len(some), len(distance_km), -1), strict=True))
+        return np.ascontiguousarray([self._rows[key] for key in keys])
 
 
 def single(chance: Floats) -> Floats:
@@ -147,71 +136,56 @@ def single(chance: Floats) -> Floats:
 
 
 @kernel
-def _upper_tail(z: float, tail: Floats) -> float:
-    position = (min(max(z, -_Z_MAX), _Z_MAX) + _Z_MAX) * _PER_Z
-    i = int(position)
-    value: float = tail[i] + (position - i) * (tail[i + 1] - tail[i])
-    return value
-
-
-@kernel
-def _exceed(
-    row: Ints,
-    rate: Floats,
-    ln_median: Floats,
-    sigma: Floats,
-    ln_cap: float,
-    ln_ceiling: float,
-    lower: float,
-    upper: float,
-    ln_levels: Floats,
-    tail: Floats,
-    rates: Floats,
-) -> None:
-    """rates += rate (Q(z) - Q(cut)) / (Q(lower) - Q(cut)), with Q the normal upper tail. Levels ascend."""
-    at_lower = _upper_tail(lower, tail)
-    for i in range(len(row)):
-        mean, out = min(ln_median[i], ln_cap), rates[row[i]]
-        cut = min(upper, (ln_ceiling - mean) / sigma[i], _Z_MAX) if sigma[i] > 0 else 0.0
-        at_cut = _upper_tail(cut, tail)
-        if sigma[i] <= 0 or at_lower - at_cut < 1e-9:  # no scatter, or none left under the ceiling
-            for k in range(len(ln_levels)):
-                if ln_levels[k] < min(mean, ln_ceiling):
-                    out[k] += rate[i]
-            continue
-        scale, per_sigma = rate[i] / (at_lower - at_cut), 1 / sigma[i]
-        for k in range(len(ln_levels)):
-            z = (ln_levels[k] - mean) * per_sigma
-            if z >= cut:
-                break
-            out[k] += scale * (min(_upper_tail(z, tail), at_lower) - at_cut)
+def sum_rows(row: Ints, rate: Floats, chances: Floats, rates: Floats) -> None:
+    """rates[row, column] += rate × chances[column, scenario], for scenarios in runs of one row."""
+    ends = np.flatnonzero(row[1:] != row[:-1]) + 1
+    for c in range(len(chances)):
+        start = 0
+        for run in range(len(ends) + 1):
+            end = ends[run] if run < len(ends) else len(row)
+            own, weights, total = chances[c, start:end], rate[start:end], 0.0
+            for i in range(len(own)):
+                total += weights[i] * own[i]
+            rates[row[start], c] += total
+            start = end
 
 
 @kernel
 def _look_up(
-    site: Ints, kind: Ints, index: Ints, rate: Floats, distance_km: Floats, table: Floats, rates: Floats
+    site: Ints, kind: Ints, index: Ints, rate: Floats, position: Floats, table: Floats, rates: Floats
 ) -> None:
     """Spread each run of one site's ruptures of one magnitude over the distance nodes, then add those rows."""
     nodes, columns = table.shape[1], table.shape[2]
     weight, total = np.zeros(nodes), np.zeros(columns, np.float32)
+    used, share = np.zeros(nodes + 4, np.int64), np.zeros(nodes + 4, np.float32)
     low, high = nodes, 0
     for i in range(len(site)):
-        position = math.sqrt(distance_km[i]) * NODES_PER_ROOT_KM
-        node = min(int(position), nodes - 2)
-        weight[node] += rate[i] * (node + 1 - position)
-        weight[node + 1] += rate[i] * (position - node)
+        node = min(int(position[i]), nodes - 2)
+        weight[node] += rate[i] * (node + 1 - position[i])
+        weight[node + 1] += rate[i] * (position[i] - node)
         low, high = min(low, node), max(high, node + 2)
         site_ends = i + 1 == len(site) or site[i + 1] != site[i]
         if site_ends or index[kind[i + 1]] != index[kind[i]]:
+            count = 0
             for node in range(low, high):
-                if weight[node] > 0:
-                    share, chances = np.float32(weight[node]), table[index[kind[i]], node]
-                    for c in range(columns):
-                        total[c] += share * chances[c]
+                used[count], share[count] = node, weight[node]
+                count += weight[node] > 0
                 weight[node] = 0.0
+            _add_rows(table[index[kind[i]]], used, share, count, total)
             low, high = nodes, 0
         if site_ends:
             out = rates[site[i]]
             for c in range(columns):
                 out[c] += total[c]
                 total[c] = 0.0
+
+
+@inlined
+def _add_rows(table: Floats, used: Ints, share: Floats, count: int, total: Floats) -> None:
+    """Four rows a pass, since storing the total costs more than the arithmetic."""
+    share[count] = share[count + 1] = share[count + 2] = 0.0
+    for j in range(0, count, 4):
+        a, b, c, d = table[used[j]], table[used[j + 1]], table[used[j + 2]], table[used[j + 3]]
+        p, q, r, s = share[j], share[j + 1], share[j + 2], share[j + 3]
+        for k in range(len(total)):
+            total[k] += p * a[k] + q * b[k] + r * c[k] + s * d[k]

@@ -11,7 +11,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from geohaz.arrays import Floats, Ints
-from geohaz.hazard.compiled import kernel
+from geohaz.hazard.angles import acute_angle
+from geohaz.hazard.compiled import inlined, kernel
 from geohaz.model.epicentres import Zone
 from geohaz.sphere import EARTH_RADIUS_KM, normalised
 
@@ -42,14 +43,14 @@ def bounding_balls(groups: Sequence[Floats]) -> Floats:
     return np.column_stack([centres, EARTH_RADIUS_KM * np.array(radii)])
 
 
-@kernel
+@inlined
 def beyond(up: Floats, ball: Floats, reach_km: float) -> bool:
     """Whether all of a bounding ball is more than this chord from a site."""
     chord2 = (up[0] - ball[0]) ** 2 + (up[1] - ball[1]) ** 2 + (up[2] - ball[2]) ** 2
     return bool(chord2 * EARTH_RADIUS_KM**2 > (reach_km + ball[3]) ** 2)
 
 
-@kernel
+@inlined
 def _add_triangle(
     d: float, near: float, far: float, density: float, per_root_km: float, s: Floats, parts: Floats
 ) -> float:
@@ -61,17 +62,20 @@ def _add_triangle(
     s_near, s_far = d * d + near * near, d * d + far * far
     first = min(int(math.sqrt(math.sqrt(s_near)) * per_root_km) + 1, nodes)
     end = min(int(math.sqrt(math.sqrt(s_far)) * per_root_km) + 1, nodes)
-    angle = math.atan2(d * (far - near), d * d + near * far)
+    angle = acute_angle(d * (far - near), d * d + near * far)
     b_near = d * near * (5 / 12 * near * near + d * d / 4 - s_near / 2)
     b_far = d * far * (5 / 12 * far * far + d * d / 4 - s_far / 2)
     parts[_SQUARE, first - 1] += density * angle / 4
     inside: float = s[nodes - 1] * angle / 2
-    for k in range(first, end):
-        t = math.sqrt(max(s[k] - d * d, 0.0))
-        left = math.atan2(d * (far - t), d * d + t * far)
-        whole = s[k] * s[k] * left / 4 + d * t * (5 / 12 * t * t + d * d / 4)
-        parts[_EXPLICIT, k] += density * (whole - b_near - d * near * s[k] / 2)
-        inside = (d * (t - near) + s[k] * left) / 2
+    within, explicit = s[first:end], parts[_EXPLICIT, first:end]
+    for k in range(len(within)):
+        t = math.sqrt(max(within[k] - d * d, 0.0))
+        left = acute_angle(d * max(far - t, 0.0), d * d + t * far)
+        whole = within[k] * within[k] * left / 4 + d * t * (5 / 12 * t * t + d * d / 4)
+        explicit[k] += density * (whole - b_near - d * near * within[k] / 2)
+    if first < end == nodes:
+        t = math.sqrt(max(s[end - 1] - d * d, 0.0))
+        inside = (d * (t - near) + s[end - 1] * acute_angle(d * max(far - t, 0.0), d * d + t * far)) / 2
     if end < nodes:
         inside = d * (far - near) / 2
         parts[_LINEAR, end] += density * inside

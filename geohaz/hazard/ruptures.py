@@ -8,11 +8,12 @@ import numpy as np
 
 from geohaz.arrays import Floats, Ints
 from geohaz.gmm.base import Ground, Scenarios
-from geohaz.hazard.compiled import kernel
+from geohaz.hazard.angles import angle
+from geohaz.hazard.compiled import inlined
 
 # Rows of `Ruptures.values`. Those after RRUP are filled only for models that use several distances.
 RATE, RJB, RRUP, RX, RY0, RHYPO, TOP, HYPO_DEPTH = range(N_VALUES := 8)
-BATCH = 16_384  # ruptures at a time: the batch stays in the processor's cache
+BATCH = 8192  # ruptures at a time: the batch stays in the processor's cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +71,7 @@ def batches(
             yield Ruptures(kinds, count, site, kind, values)
 
 
-@kernel
+@inlined
 def patch_distance2(
     x: float, y: float, z: float, dx: float, dy: float, dz: float, s0: float, s1: float, w0: float, w1: float
 ) -> float:
@@ -89,7 +90,7 @@ def patch_distance2(
     return along * along + (y - w * dy) ** 2 + (z - w * dz) ** 2
 
 
-@kernel
+@inlined
 def offset_km(site: Floats, frame: Floats, radius_km: float) -> tuple[float, float]:
     """A site's position along a frame's second and third axes, true in distance and azimuth from its origin."""
     up = site[0] * frame[0, 0] + site[1] * frame[0, 1] + site[2] * frame[0, 2]
@@ -98,5 +99,5 @@ def offset_km(site: Floats, frame: Floats, radius_km: float) -> tuple[float, flo
     sine = math.sqrt(x * x + y * y)
     if sine < 1e-12:
         return (0.0 if up > 0 else math.pi * radius_km), 0.0
-    stretch = radius_km * math.atan2(sine, up) / sine
+    stretch = radius_km * angle(sine, up) / sine
     return x * stretch, y * stretch

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from geohaz.arrays import Floats, Ints
-from geohaz.hazard.compiled import kernel
+from geohaz.hazard.angles import angle
+from geohaz.hazard.compiled import inlined, kernel
 from geohaz.hazard.rings import beyond, bounding_balls
 from geohaz.model.epicentres import Points
 from geohaz.sphere import EARTH_RADIUS_KM, local_frames
@@ -58,7 +59,7 @@ def _blocks(vectors: Floats, members: Ints) -> list[Ints]:
     return _blocks(vectors, order[:half]) + _blocks(vectors, order[half:])
 
 
-@kernel
+@inlined
 def _deposit(position: float, east: float, north: float, rate: float, weights: Floats) -> None:
     azimuths, nodes = weights.shape
     if position >= nodes - 1:
@@ -70,7 +71,7 @@ def _deposit(position: float, east: float, north: float, rate: float, weights: F
         weights[0, node] += inner
         weights[0, node + 1] += outer
         return
-    turn = (math.atan2(east, north) / (2 * math.pi) + 1) * azimuths
+    turn = (angle(east, north) / (2 * math.pi) + 1) * azimuths
     share = turn - int(turn)
     before, after = int(turn) % azimuths, (int(turn) + 1) % azimuths
     weights[before, node] += inner * (1 - share)

@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 
 from geohaz.arrays import Floats, Ints
-from geohaz.hazard.exceedance import Exceedance, single
+from geohaz.hazard.exceedance import NODES_PER_ROOT_KM, Exceedance, single
 from geohaz.hazard.floating import FloatingRuptures
 from geohaz.hazard.rectangles import Rectangles
 from geohaz.hazard.rings import ZoneRings
@@ -81,6 +81,7 @@ class FootprintTerm(Term):
     ) -> None:
         self._rectangles, self._spreaders = rectangles, spreaders
         self.kinds, self.deepest_km = rectangles.kinds, rectangles.deepest_km
+        self._table_nodes = min(int(2 * nodes_per_root_km), NODES_PER_ROOT_KM)
         reach_km = max_distance_km + rectangles.extent_km
         root_chord = math.sqrt(2 * EARTH_RADIUS_KM * math.sin(reach_km / (2 * EARTH_RADIUS_KM)))
         steps = math.ceil(root_chord * nodes_per_root_km)
@@ -99,7 +100,7 @@ class FootprintTerm(Term):
     def prepare(self, exceedance: Exceedance) -> Adder:
         count = math.prod(self._nodes)
         chance = np.zeros((count, *exceedance.ln_levels.shape))
-        add_ruptures = exceedance.adder(self.kinds)
+        add_ruptures = exceedance.adder(self.kinds, self._table_nodes)
         for ruptures in self._around_one(np.arange(count)):
             add_ruptures(ruptures, chance)
         footprint = single(chance).reshape(count, -1)

@@ -81,3 +81,7 @@ def _check_tags(path: Path, tags: Mapping[str, str], table: SourceLayer, values:
             f"{path}: its tags say that each cell holds the earthquakes a year of magnitude {mag:g} or more. "
             f'Give its layer cell_value = "rate_per_yr" and rate_mag = {mag:g}.'
         )
+    if (scale := tags.get("MAG_SCALE")) in ("mw", "mblg") and values.get("mag_scale", "mw") != scale:
+        raise GeohazError(
+            f'{path}: its tags say that it counts {scale} magnitudes. Give its layer mag_scale = "{scale}".'
+        )

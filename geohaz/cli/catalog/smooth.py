@@ -81,6 +81,7 @@ def smooth(
         tags={
             "RATE": "cumulative, per cell, per year",
             "MIN_MAG": min_mag,
+            "MAG_SCALE": events.scale or "unknown",
             "B_VALUE": b_value,
             "MODELS": " ".join(map(str, models)),
             "END_YEAR": end_year,

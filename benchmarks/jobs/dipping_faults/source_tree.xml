@@ -1,0 +1,5 @@
+<?xml version="1.0" encoding="utf-8"?>
+<nrml xmlns="http://openquake.org/xmlns/nrml/0.5" xmlns:gml="http://www.opengis.net/gml">
+<logicTree logicTreeID="s"><logicTreeBranchSet uncertaintyType="sourceModel" branchSetID="s">
+<logicTreeBranch branchID="b0"><uncertaintyModel>sources.xml</uncertaintyModel><uncertaintyWeight>1</uncertaintyWeight></logicTreeBranch>
+</logicTreeBranchSet></logicTree></nrml>
