@@ -105,7 +105,7 @@ def _run(
 
     cells = MapCells(plan, region, model)
     rasters = MapRasters(plan, cells)
-    grounds = [(np.array([model.rock.vs30_m_s]), np.zeros(1))]
+    grounds: list[tuple[Floats, Floats]] = [(np.array([model.rock.vs30_m_s]), np.zeros(1))]
     if "soil" in plan.curve_conditions:
         grounds += [cells.ground(np.s_[:, :])]
     warn_of_ranges(model, *outline_of(plan.grid.bounds), grounds)

@@ -20,7 +20,7 @@ def acute_angle(y: float, x: float) -> float:
     s, c = t * t, _COEFFICIENTS
     s2 = s * s
     s4 = s2 * s2
-    series = c[0] + c[1] * s + s2 * (c[2] + c[3] * s)
+    series: float = c[0] + c[1] * s + s2 * (c[2] + c[3] * s)
     series += s4 * (c[4] + c[5] * s + s2 * (c[6] + c[7] * s) + s4 * (c[8] + c[9] * s))
     return t * series + (0.0 if low else math.pi / 2 if high else math.pi / 4)
 

@@ -23,4 +23,5 @@ def kernel(function: _F) -> _F:
 def inlined(function: _F) -> _F:
     """A piece of a kernel. It may not make arrays, and so spares the reference counting of those it is given."""
     options: dict[str, Any] = {"fastmath": _FAST, "error_model": "numpy", "forceinline": True, "_nrt": False}
-    return cast(_F, numba.njit(no_cpython_wrapper=True, **options)(function))
+    options["no_cpython_wrapper"] = True
+    return cast(_F, numba.njit(**options)(function))
