@@ -13,12 +13,19 @@ Output = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The
 
 @import_.command()
 def openquake(
-    job: Annotated[Path, typer.Argument(metavar="JOB.ini", help="A classical OpenQuake job.")], output: Output
+    job: Annotated[Path, typer.Argument(metavar="JOB.ini", help="A classical OpenQuake job.")],
+    output: Output,
+    sample_zones: Annotated[
+        bool,
+        typer.Option(
+            "--sample-zones", help="Sample zones at OpenQuake's points, instead of using their exact areas."
+        ),
+    ] = False,
 ) -> None:
     """Import a classical OpenQuake job, with its sources, logic trees, settings and sites."""
     from geohaz.io.openquake.importer import import_openquake
 
-    import_openquake(job, output)
+    import_openquake(job, output, sample_zones)
     _report(output)
 
 

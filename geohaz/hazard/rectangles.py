@@ -38,7 +38,7 @@ _MEAN_STRIKES = 32
 # `y0` is how far the top edge lies to the right of the epicentre.
 _RECTANGLE = np.dtype(
     [(name, "f8") for name in ("rate", "sin", "cos", "length", "width", "y0", "top", "dy", "dz", "depth")]
-    + [("mode", "i8")]
+    + [("mode", "i8"), ("reach", "f8")]
 )
 
 
@@ -48,14 +48,16 @@ class Rectangles:
     def __init__(self, style: RuptureStyle, recurrence: Recurrence, gmm_class: GmmClass) -> None:
         rows, kinds = [], []
         for mag, rate in zip(recurrence.mags, recurrence.rates_per_yr, strict=True):
+            reach_km = gmm_class.reach_km(mag)
             for plane in style.planes:
                 for depth_km, weight in zip(style.depths_km, style.depth_weights, strict=True):
                     for row in _oriented(style, plane, mag, depth_km, rate * plane.weight * weight):
-                        rows.append(row)
+                        rows.append((*row, reach_km))
                         kinds.append((mag, plane.rake_deg, plane.dip_deg, row[4]))
         self.kinds = Kinds(*np.transpose(kinds))
         self._rows = table = np.array(rows, _RECTANGLE)
         self._max_distance_km = float(gmm_class.max_distance_km)
+        self._limit_on_rrup = gmm_class.max_distance_to == "rrup"
         across_km = np.maximum(-table["y0"], table["y0"] + table["width"] * table["dy"])
         self.extent_km = float(np.hypot(table["length"] / 2, across_km).max())
         self.deepest_km = float((table["top"] + table["width"] * table["dz"]).max())
@@ -65,7 +67,7 @@ class Rectangles:
 
     def seen_from(self, sites: Floats, frames: Floats, factors: Floats) -> Iterator[Ruptures]:
         """The ruptures within range of each site, from epicentres with these local frames and rate factors."""
-        limits = (self._max_distance_km, self._max_distance_km + self.extent_km)
+        limits = (self._limit_on_rrup, self._max_distance_km + self.extent_km)
         return batches(
             self.kinds,
             len(sites) * len(frames),
@@ -111,7 +113,7 @@ def _fill(
     frames: Floats,
     factors: Floats,
     rectangles: NDArray[np.void],
-    max_distance_km: float,
+    limit_on_rrup: bool,
     reach_km: float,
     job: int,
     enough: int,
@@ -135,8 +137,10 @@ def _fill(
             if one["mode"] == _MEAN:
                 x, y = 0.0, _mean_distance_km(epicentral_km, half)
             rjb_km = math.sqrt(patch_distance2(x, y, 0.0, 0.0, one["dy"], 0.0, -half, half, 0.0, width))
-            if rjb_km <= max_distance_km + 1e-6:
+            if rjb_km <= one["reach"] + 1e-6:
                 rrup2 = patch_distance2(x, y, -one["top"], 0.0, one["dy"], one["dz"], -half, half, 0.0, width)
+                if limit_on_rrup and rrup2 > one["reach"] ** 2:
+                    continue
                 site[count], kind[count], values[RATE, count] = i, k, factors[j] * one["rate"]
                 values[RJB, count], values[RRUP, count] = rjb_km, math.sqrt(rrup2)
                 values[RX, count], values[RY0, count] = y, max(abs(x) - half, 0.0)

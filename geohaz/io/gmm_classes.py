@@ -35,8 +35,14 @@ def read_gmm_classes(
                 with problems.at(place):
                     branches.append(_gmm_branch(entry, weight, imts, toml.parent))
                     files += [toml.parent / entry.file] * bool(entry.file)
-            distance_km = table.max_distance_km or calculation.max_distance_km
-            classes[name] = GmmClass(name, tuple(branches), truncation, distance_km)
+            pairs = table.max_distance_by_mag
+            distance_km = max(
+                (km for _, km in pairs), default=table.max_distance_km or calculation.max_distance_km
+            )
+            shares = tuple((mag, km / distance_km) for mag, km in pairs)
+            classes[name] = GmmClass(
+                name, tuple(branches), truncation, distance_km, calculation.max_distance_to, shares
+            )
     return classes, files
 
 

@@ -195,7 +195,9 @@ def _tree(top: schema.Top, toml: Path, problems: Problems) -> list[BranchPoint]:
                     {k: v for k, v in t.items() if k in numeric} for t in (branch.add, branch.scale)
                 )
                 layers = tuple(dict.fromkeys(branch.layers))
-                branches.append(Branch(branch.name or str(i), weight, layers, values, add, scale))
+                branches.append(
+                    Branch(branch.name or str(i), weight, layers, values, add, scale, table.keep_moment)
+                )
             tree.append(BranchPoint(table.name, tuple(branches), tuple(table.applies_to)))
             with problems.at(place):
                 _check_point(table, top.sources)
@@ -215,6 +217,13 @@ def _check_point(point: schema.BranchPoint, layers: Mapping[str, object]) -> Non
             *(f"there is no [sources.{layer}]. {suggestion(layer, layers)}" for layer in unknown)
         )
     changes = any(branch.set or branch.add or branch.scale for branch in point.branches)
+    if point.keep_moment and (
+        others := {name for b in point.branches for name in (*b.set, *b.add, *b.scale)}
+        - {"b_value", "min_mag", "max_mag"}
+    ):
+        raise GeohazError(
+            f"keep_moment cannot go with a change of {min(others)}. Give that a point of its own."
+        )
     if changes and not changed:
         raise GeohazError(
             "its branches change values, but applies_to is missing. List the layers that they change."

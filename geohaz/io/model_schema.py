@@ -86,6 +86,7 @@ class Limit(Table):
 
 class Calculation(Table):
     max_distance_km: MaxDistance = 500.0
+    max_distance_to: Literal["rjb", "rrup"] = "rjb"
     truncation_sigma: Annotated[float, Field(ge=0)] = float("inf")
     truncation_tails: Literal["upper", "both"] = "upper"
     limits: list[Limit] = []
@@ -105,6 +106,17 @@ class Gmm(Table):
 class GroundMotion(Table):
     models: Annotated[list[Gmm], Field(min_length=1)]
     max_distance_km: MaxDistance | None = None
+    max_distance_by_mag: list[tuple[StrictFloat, Annotated[StrictFloat, Field(ge=0, le=3000)]]] = []
+
+    @field_validator("max_distance_by_mag")
+    @classmethod
+    def _rising(cls, pairs: list[tuple[float, float]], info: ValidationInfo) -> list[tuple[float, float]]:
+        mags = [mag for mag, _ in pairs]
+        if len(mags) < 2 or mags != sorted(set(mags)) or max(km for _, km in pairs) < 1:
+            raise ValueError("Give two or more pairs of [magnitude, km], with rising magnitudes")
+        if info.data.get("max_distance_km"):
+            raise ValueError("Give it or max_distance_km, not both")
+        return pairs
 
 
 class SourceLayer(Table):
@@ -131,6 +143,7 @@ class Branch(Table):
 class BranchPoint(Table):
     name: str
     applies_to: Names = []
+    keep_moment: bool = False
     branches: Annotated[list[Branch], Field(min_length=1)]
 
 

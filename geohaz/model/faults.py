@@ -31,6 +31,7 @@ class Fault:
     scaling: Scaling
     spacing_km: float
     depth_pdf: tuple[tuple[float, float], ...] = ()  # (depth of a rupture's centre in km, likelihood)
+    mesh_km: float = 0.0  # if not 0, ruptures are made of the nodes of a `FaultMesh`
 
     @cached_property
     def vertices(self) -> Floats:
@@ -63,13 +64,21 @@ def build_fault(trace: tuple[tuple[float, float], ...], given: Parameters) -> Fa
     at_surface = given.word("trace_at", "top-edge") == "surface"
     offset_km = top_km / math.tan(math.radians(dip_deg)) if at_surface else 0.0
     rest = (dip_deg, top_km, bottom_km, offset_km, rake_deg, build_scaling(given, rake_deg, on_fault=True))
-    fault = Fault(trace, *rest, given.number("spacing_km", 1.0), _depth_pdf(given))
+    if mesh_km := given.number("mesh_km", 0.0):
+        fault = Fault(trace, *rest, mesh_km, mesh_km=mesh_km)
+    else:
+        fault = Fault(trace, *rest, given.number("spacing_km", 1.0), _depth_pdf(given))
     if arc_km(fault.vertices[0], fault.vertices[-1]) < 1e-3:
         raise GeohazError("its trace ends where it starts. Draw a fault as an open line.")
     if dip_deg == 90:
         given.used.add("dip_dir")
     elif not _dips_right(fault, given):
         fault = replace(fault, trace=trace[::-1])
+    if mesh_km > 2 * min(fault.length_km, fault.width_km):
+        raise GeohazError(
+            f"mesh_km {mesh_km:g} leaves no cell on a fault {fault.length_km:.1f} km long and "
+            f"{fault.width_km:.1f} km wide. Make it smaller."
+        )
     return fault
 
 

@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
 from geohaz.gmm.base import GroundMotionModel
 from geohaz.imt import Imt
 
@@ -47,12 +49,21 @@ class GmmBranch:
 
 @dataclass(frozen=True, eq=False)
 class GmmClass:
-    """The models that serve one class of source. Ruptures beyond `max_distance_km` (Rjb) are left out."""
+    """The models that serve one class of source. Ruptures beyond `max_distance_km` are left out."""
 
     name: str
     branches: tuple[GmmBranch, ...]
     truncation: Truncation
     max_distance_km: float
+    max_distance_to: Literal["rjb", "rrup"] = "rjb"
+    reach_by_mag: tuple[tuple[float, float], ...] = ()  # (magnitude, its share of max_distance_km)
+
+    def reach_km(self, mag: float) -> float:
+        """The distance limit at one magnitude; negative for a magnitude that is left out."""
+        if not self.reach_by_mag:
+            return float(self.max_distance_km)
+        mags, shares = np.transpose(self.reach_by_mag)
+        return float(self.max_distance_km * np.interp(mag, mags, shares, left=-1, right=-1))
 
     @property
     def needs_geometry(self) -> bool:

@@ -6,7 +6,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from geohaz.errors import GeohazError
-from geohaz.model.parameters import ACTIVITY, Value, check_value, overlay
+from geohaz.model.parameters import ACTIVITY, Parameters, Value, check_value, overlay
+from geohaz.model.recurrence import gutenberg_richter_moment
 
 MAX_VARIANTS = 20_000  # combinations of branches for one source
 
@@ -21,6 +22,7 @@ class Branch:
     set: Mapping[str, Value] = field(default_factory=dict)
     add: Mapping[str, float] = field(default_factory=dict)
     scale: Mapping[str, float] = field(default_factory=dict)
+    keep_moment: bool = False  # a_value then follows the changes, so that the moment rate stays
 
     @property
     def changes(self) -> tuple[str, ...]:
@@ -42,6 +44,9 @@ class Branch:
                 tuple(x * factor + step for x in old) if isinstance(old, tuple) else old * factor + step
             )
             check_value(name, changed[name])
+        if self.keep_moment and self.changes:
+            before, after = (gutenberg_richter_moment(Parameters(held)) for held in (values, changed))
+            changed["a_value"] = Parameters(values).number("a_value") + math.log10(before / after)
         return changed
 
 
@@ -94,6 +99,8 @@ def check_order(tree: Sequence[BranchPoint], layer: str, feature: str) -> None:
         for point in tree
         if point.changes(layer, feature)
     ]
+    if any(branch.keep_moment for _, branches in changing for branch in branches):
+        return  # an overwritten value may live on in a_value
     for (early, first), (late, second) in itertools.combinations(changing, 2):
         for name in (name for branch in first for name in branch.changes):
             if all(branch.replaces(name) for branch in second):

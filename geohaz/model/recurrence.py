@@ -49,6 +49,8 @@ def build_recurrence(given: Parameters, fault_area_km2: float | None) -> Recurre
 def _gutenberg_richter(given: Parameters, area_km2: float | None) -> tuple[Floats, Floats]:
     given.need("b_value", "min_mag", "max_mag", rate=("a_value", *_BY_RATE))
     b_value, low, high = given.number("b_value"), given.number("min_mag"), given.number("max_mag")
+    if given.word("mag_bins", "from-min") == "rounded" and low < high:
+        low, high = _rounded_limits(low, high, given.number("mag_step", 0.1))
     activity = given.one_of("a_value", *_BY_RATE)
     in_mblg = given.word("mag_scale", "mw") == "mblg"
     if in_mblg and _smallest_mag(given) < SMALLEST_CONVERTIBLE_MW:
@@ -67,6 +69,31 @@ def _gutenberg_richter(given: Parameters, area_km2: float | None) -> tuple[Float
         count = _stated_rate(given, activity) * 10 ** (b_value * given.number("rate_mag"))
     mags, shares = _binned(above, low, high, given.number("mag_step", 0.1))
     return mags, count * shares
+
+
+def _rounded_limits(low: float, high: float, step: float) -> tuple[float, float]:
+    """The nearest multiples of the step. If they are the same, one bin is centred there."""
+    first, last = round(low / step), round(high / step)
+    margin = 0.5 * (first == last)
+    return (first - margin) * step, (last + margin) * step
+
+
+def gutenberg_richter_moment(given: Parameters) -> float:
+    """The moment rate of the unbinned Gutenberg-Richter line, in N m a year, if its a-value were 0."""
+    if (
+        given.word("recurrence") != "gutenberg-richter"
+        or "a_value" not in given
+        or given.word("mag_scale", "mw") != "mw"
+    ):
+        raise GeohazError("keep_moment is for Gutenberg-Richter sources with an a_value in Mw. Remove it.")
+    b_value, low, high = given.number("b_value"), given.number("min_mag"), given.number("max_mag")
+    if high <= low or not b_value:
+        raise GeohazError(
+            f"b_value {b_value:g} from {low:g} to {high:g} leaves no moment to keep. Correct it."
+        )
+    growth = (1.5 - b_value) * math.log(10)
+    span = math.expm1(growth * (high - low)) / growth if growth else high - low
+    return float(b_value * math.log(10) * 10 ** (-b_value * low) * moment_n_m(low) * span)
 
 
 def _normal(given: Parameters, area_km2: float | None) -> tuple[Floats, Floats]:

@@ -69,14 +69,15 @@ def build_scaling(given: Parameters, rake_deg: float, on_fault: bool) -> Scaling
     if name == "area-law":
         given.need("area_a", "area_b")
         return Scaling(given.number("area_a"), given.number("area_b"), aspect, sigma=sigma)
-    for row in _published():
+    for row in published_rules():
         if row["name"] == name and row["mechanism"] in ("any", mechanism(rake_deg)):
             return Scaling(float(row["a"]), float(row["b"]), aspect, row["quantity"] == "length", sigma)
-    names = [*dict.fromkeys(row["name"] for row in _published()), "area-law", "point"]
+    names = [*dict.fromkeys(row["name"] for row in published_rules()), "area-law", "point"]
     raise GeohazError(f"scaling is '{name}'. Give one of {', '.join(names + ['whole-fault'] * on_fault)}.")
 
 
 @cache
-def _published() -> list[dict[str, str]]:
+def published_rules() -> list[dict[str, str]]:
+    """The rows of the table of rules. Of those with one name, the first that fits the style of faulting holds."""
     with (DATA_DIR / "rupture_scaling.csv").open(encoding="utf-8", newline="") as file:
         return list(csv.DictReader(file))

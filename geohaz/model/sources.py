@@ -11,6 +11,7 @@ import shapely
 from geohaz.errors import GeohazError
 from geohaz.model.epicentres import Points, RuptureStyle, Zone, build_style
 from geohaz.model.faults import Fault, build_fault
+from geohaz.model.lattice import lattice_in
 from geohaz.model.logic_tree import BranchPoint, Path, check_order, paths
 from geohaz.model.parameters import Parameters, Value
 from geohaz.model.recurrence import Recurrence, build_recurrence
@@ -67,7 +68,7 @@ def build_variants(
 ) -> tuple[tuple[Variant, ...], set[str]]:
     """Every variant of one source, and the names of the parameters that had an effect."""
     check_order(tree, layer, name)
-    place = cache(lambda great_circles: _place(drawing, great_circles))
+    place = cache(lambda great_circles, sample_km: _place(drawing, great_circles, sample_km))
     variants: list[Variant] = []
     used: set[str] = set()
     for path in paths(tree, layer, name):
@@ -95,7 +96,7 @@ def _variant(
     layer: str,
     path: Path,
     drawing: Drawing,
-    place: Callable[[bool], Zone | Points],
+    place: Callable[[bool, float], Zone | Points],
     given: Parameters,
     classes: Sequence[str],
 ) -> Variant:
@@ -119,7 +120,8 @@ def _variant(
     else:
         is_zone = isinstance(drawing, shapely.Polygon | shapely.MultiPolygon)
         great_circles = is_zone and given.word("edges", "lon-lat") == "great-circle"
-        geometry = attempt(lambda: Distributed(place(great_circles), build_style(given)))
+        sample_km = given.number("sample_km", 0.0) if great_circles else 0.0
+        geometry = attempt(lambda: Distributed(place(great_circles, sample_km), build_style(given)))
     recurrence = attempt(lambda: build_recurrence(given, area_km2))
     if gmm_class is None or geometry is None or recurrence is None:
         raise GeohazError(*problems)
@@ -160,11 +162,11 @@ def _gmm_class(given: Parameters, classes: Sequence[str]) -> str:
     return name
 
 
-def _place(drawing: Drawing, great_circles: bool) -> Zone | Points:
+def _place(drawing: Drawing, great_circles: bool, sample_km: float) -> Zone | Points:
     if isinstance(drawing, Points):
         return drawing
-    if isinstance(drawing, shapely.Point | shapely.MultiPoint):
-        lon, lat = shapely.get_coordinates(drawing).T
+    if sample_km or isinstance(drawing, shapely.Point | shapely.MultiPoint):
+        lon, lat = lattice_in(drawing, sample_km) if sample_km else shapely.get_coordinates(drawing).T
         return Points.bare(lon, lat, np.full(len(lon), 1 / len(lon)))
     zone = Zone.drawn(drawing, great_circles)
     if zone.area_km2 < 1e-3:

@@ -1,0 +1,1 @@
+"""OpenQuake jobs, in and out."""
