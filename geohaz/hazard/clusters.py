@@ -2,18 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from geohaz.arrays import Floats, Ints
 from geohaz.hazard.compiled import kernel
-from geohaz.hazard.exceedance import Exceedance, Prediction, sum_rows
+from geohaz.hazard.exceedance import Exceedance
 from geohaz.hazard.floating import FloatingRuptures
 from geohaz.hazard.ruptures import RATE, Ruptures
 from geohaz.hazard.terms import Adder, Term
 from geohaz.model.faults import Fault
-from geohaz.model.ground_motion import GmmClass
+from geohaz.model.ground_motion import GmmClass, Truncation
 from geohaz.model.recurrence import Recurrence
 from geohaz.model.sources import Variant
 from geohaz.sphere import HALF_WAY_ROUND_KM
@@ -47,27 +46,42 @@ class ClusterTerm(Term):
         self._count = len(members)
         faults = [(fault, shape) for _, fault, shape in members.values()]
         self._near = FloatingRuptures(faults, gmm_class)
-        self._all = FloatingRuptures(faults, replace(gmm_class, max_distance_km=HALF_WAY_ROUND_KM))
+        # With no limit and no scatter to coarsen for, every site sees the same ruptures in the same order.
+        self._all = FloatingRuptures(
+            faults, GmmClass(gmm_class.name, gmm_class.branches, Truncation(0), HALF_WAY_ROUND_KM)
+        )
         self.kinds, self.deepest_km = self._all.kinds, self._all.deepest_km
 
     def ruptures(self, frames: Floats) -> Iterator[Ruptures]:
-        """The members' ruptures, whose "rate" is the chance of each, given that its member breaks."""
-        return self._all.seen_from(np.ascontiguousarray(frames[:, 0]), together=True)
+        """One batch, by rupture and then by site. A rupture's "rate" is its chance, given that its member breaks."""
+        (batch,) = self._all.seen_from(np.ascontiguousarray(frames[:, 0]), together=True)
+        order = np.arange(batch.count).reshape(len(frames), -1).T.ravel()
+        yield Ruptures(
+            self.kinds, batch.count, batch.site[order], batch.kind[order], batch.values.take(order, axis=1)
+        )
 
     def prepare(self, exceedance: Exceedance) -> Adder:
-        step = max(1, _RUPTURES_AT_ONCE // self._all.most_a_site)
+        step = min(max(1, _RUPTURES_AT_ONCE // self._all.most_a_site), 64)
 
         def add(frames: Floats, rates: Floats) -> None:
             episode_rates = self.episode_rates(frames)
             reached = np.flatnonzero(episode_rates.any(axis=1))
             for start in range(0, len(reached), step):
                 sites = reached[start : start + step]
-                total = np.zeros((len(exceedance.imts), len(sites), rates.shape[-1]))
                 (batch,) = self.ruptures(frames[sites])
+                member = self._all.fault_of_kind[batch.kind[:: len(sites)]]
+                share = batch.values[RATE, :: len(sites)].astype(np.float32)
+                clusters = (
+                    self._members,
+                    self._ends,
+                    np.ascontiguousarray(episode_rates[sites].T, np.float32),
+                )
+                total = np.zeros((*exceedance.ln_levels.shape, len(sites)))
+                chances = np.zeros((total.shape[1], batch.count), np.float32)
                 for one in exceedance.predictions(batch.scenarios(exceedance.ground)):
-                    chances = self.member_chances(batch, one, exceedance.ln_levels[one.imt_index])
-                    self.combine(chances, one.weight * episode_rates[sites], total[one.imt_index])
-                rates[sites] += total.swapaxes(0, 1)
+                    one.add(exceedance.ln_levels[one.imt_index], chances, 1.0)
+                    _combine(chances, member, share, *clusters, one.weight, total[one.imt_index])
+                rates[sites] += np.moveaxis(total, -1, 0)
 
         return add
 
@@ -80,37 +94,40 @@ class ClusterTerm(Term):
             np.logical_or.reduceat(near[:, self._members], self._ends[:-1], axis=1) * self._rates
         )
 
-    def member_chances(self, batch: Ruptures, prediction: Prediction, ln_levels: Floats) -> Floats:
-        """The chance of exceedance by site, member and level."""
-        site, kind = batch.site[: batch.count], batch.kind[: batch.count]
-        chances = np.zeros(((site[-1] + 1) * self._count, len(ln_levels)))
-        each = np.zeros((len(ln_levels), batch.count), np.float32)
-        prediction.add(ln_levels, each, 1.0)
-        sum_rows(
-            site * self._count + self._all.fault_of_kind[kind],
-            batch.values[RATE, : batch.count],
-            each,
-            chances,
-        )
-        return chances.reshape(-1, self._count, len(ln_levels))
-
-    def combine(self, chances: Floats, episode_rates: Floats, rates: Floats) -> None:
-        """Add the clusters' rates of exceedance to `rates[site, level]`."""
-        _combine(chances, self._members, self._ends, episode_rates, rates)
-
 
 @kernel
-def _combine(chances: Floats, members: Ints, ends: Ints, episode_rates: Floats, rates: Floats) -> None:
-    levels = chances.shape[2]
-    either = np.empty(levels)
-    for i in range(len(chances)):
+def _combine(
+    chances: Floats,
+    member: Ints,
+    share: Floats,
+    members: Ints,
+    ends: Ints,
+    episode_rates: Floats,
+    weight: float,
+    rates: Floats,
+) -> None:
+    """Add the clusters' weighted rates to `rates[level, site]`, and clear `chances[level, rupture and site]`."""
+    sites = rates.shape[1]
+    by_member, sums = np.zeros((members.max() + 1, sites), np.float32), np.zeros((2, sites), np.float32)
+    either, total = sums[0], sums[1]
+    for level in range(len(rates)):
+        by_member.fill(0)
+        for k in range(len(member)):
+            own, out, chance = chances[level, k * sites : (k + 1) * sites], by_member[member[k]], share[k]
+            for i in range(sites):
+                out[i] += chance * own[i]
+        if not by_member.any():
+            break
+        chances[level].fill(0)
         for cluster in range(len(ends) - 1):
-            for k in range(levels):
-                either[k] = 0.0
             for j in range(ends[cluster], ends[cluster + 1]):
-                own = chances[i, members[j]]
-                for k in range(levels):
-                    either[k] += own[k] * (1 - either[k])
-            rate, out = episode_rates[i, cluster], rates[i]
-            for k in range(levels):
-                out[k] += rate * either[k]
+                own = by_member[members[j]]
+                for i in range(sites):
+                    either[i] += own[i] * (np.float32(1) - either[i])
+            rate = episode_rates[cluster]
+            for i in range(sites):
+                total[i] += rate[i] * either[i]
+                either[i] = 0
+        for i in range(sites):
+            rates[level, i] += weight * total[i]
+            total[i] = 0

@@ -154,26 +154,21 @@ def sum_rows(row: Ints, rate: Floats, chances: Floats, rates: Floats) -> None:
 def _look_up(
     site: Ints, kind: Ints, index: Ints, rate: Floats, position: Floats, table: Floats, rates: Floats
 ) -> None:
-    """Spread each run of one site's ruptures of one magnitude over the distance nodes, then add those rows."""
-    nodes, columns = table.shape[1], table.shape[2]
-    weight, total = np.zeros(nodes), np.zeros(columns, np.float32)
+    """Spread a site's ruptures over the distance nodes of their magnitudes, then add those rows."""
+    kinds, nodes, columns = table.shape
+    weights, total = np.zeros((kinds, nodes)), np.zeros(columns, np.float32)
     used, share = np.zeros(nodes + 4, np.int64), np.zeros(nodes + 4, np.float32)
-    low, high = nodes, 0
+    low, high = np.full(kinds, nodes), np.zeros(kinds, np.int64)
     for i in range(len(site)):
-        node = min(int(position[i]), nodes - 2)
-        weight[node] += rate[i] * (node + 1 - position[i])
-        weight[node + 1] += rate[i] * (position[i] - node)
-        low, high = min(low, node), max(high, node + 2)
-        site_ends = i + 1 == len(site) or site[i + 1] != site[i]
-        if site_ends or index[kind[i + 1]] != index[kind[i]]:
-            count = 0
-            for node in range(low, high):
-                used[count], share[count] = node, weight[node]
-                count += weight[node] > 0
-                weight[node] = 0.0
-            _add_rows(table[index[kind[i]]], used, share, count, total)
-            low, high = nodes, 0
-        if site_ends:
+        k, node = np.uint32(index[np.uint32(kind[i])]), min(int(position[i]), nodes - 2)
+        outer = rate[i] * (position[i] - node)
+        weights[k, np.uint32(node)] += rate[i] - outer
+        weights[k, np.uint32(node + 1)] += outer
+        low[k], high[k] = min(low[k], node), max(high[k], node + 2)
+        if i + 1 == len(site) or site[i + 1] != site[i]:
+            for m in range(kinds):
+                _add_rows(table[m, low[m] : high[m]], weights[m, low[m] : high[m]], used, share, total)
+                low[m], high[m] = nodes, 0
             out = rates[site[i]]
             for c in range(columns):
                 out[c] += total[c]
@@ -181,9 +176,15 @@ def _look_up(
 
 
 @inlined
-def _add_rows(table: Floats, used: Ints, share: Floats, count: int, total: Floats) -> None:
-    """Four rows a pass, since storing the total costs more than the arithmetic."""
-    share[count] = share[count + 1] = share[count + 2] = 0.0
+def _add_rows(table: Floats, weights: Floats, used: Ints, share: Floats, total: Floats) -> None:
+    """Add the weighted rows and clear the weights. Four rows a pass, since storing costs more than arithmetic."""
+    count = 0
+    for node in range(len(weights)):
+        used[np.uint32(count)], share[np.uint32(count)] = node, weights[node]
+        count += weights[node] > 0
+        weights[node] = 0.0
+    for spare in range(count, count + 3):
+        used[spare], share[spare] = 0, 0.0
     for j in range(0, count, 4):
         a, b, c, d = table[used[j]], table[used[j + 1]], table[used[j + 2]], table[used[j + 3]]
         p, q, r, s = share[j], share[j + 1], share[j + 2], share[j + 3]

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from numpy import float32 as f32
 
 from geohaz.arrays import Floats, Ints
 from geohaz.hazard.angles import angle
@@ -16,6 +17,8 @@ _BLOCK = 128  # neighbouring points that are culled together
 # A cell counts as a point beyond this many of its own widths. Nearer, it is cut into panels of four Gauss points.
 _POINT_BEYOND = 10.0
 _PANEL_KM, _PANEL_SHARE = 3.0, 1 / 3  # a panel's side: this, or this share of its distance if more
+_MOST_PANELS = 40  # along a side
+_CHORD2, _RATE, _EAST, _NORTH = range(4)  # a queued epicentre; the last two place the site from it, in km
 _GAUSS = 0.5 / math.sqrt(3)
 
 
@@ -38,12 +41,16 @@ class ScatteredPoints:
     def __init__(self, points: Points) -> None:
         frames = local_frames(points.lon, points.lat)
         blocks = _blocks(frames[:, 0], np.arange(len(frames)))
-        order = np.concatenate(blocks)
-        self._frames = np.ascontiguousarray(EARTH_RADIUS_KM * frames[order].reshape(-1, 9).T)
-        self._rates = points.factor[order].astype(float)
-        self._sizes = np.array([points.east_km[order], points.north_km[order]], float)
+        padded = np.array([np.resize(block, _BLOCK) for block in blocks])
+        scale_km = np.array([EARTH_RADIUS_KM, 1.0, 1.0])[
+            :, None
+        ]  # single precision places a point to half a metre
+        self._frames = np.ascontiguousarray((scale_km * frames).reshape(-1, 9)[padded].swapaxes(1, 2), f32)
+        self._rates = points.factor[padded].astype(f32)
+        self._sizes = np.stack([points.east_km[padded], points.north_km[padded]], axis=1).astype(f32)
         self._ends = np.cumsum([0, *map(len, blocks)])
-        self._balls = bounding_balls([frames[block, 0] for block in blocks])
+        balls = bounding_balls([frames[block, 0] for block in blocks])
+        self._balls = np.column_stack([balls, self._sizes.max(axis=(1, 2))])
 
     def spread(self, frames: Floats, per_root_km: float, weights: Floats) -> None:
         """Add each site's rate by node to `weights[site, azimuth, node]`; azimuths are of the site from the point."""
@@ -54,30 +61,51 @@ def _blocks(vectors: Floats, members: Ints) -> list[Ints]:
     if len(members) <= _BLOCK:
         return [members]
     held = vectors[members]
-    half = len(members) // 2
+    half = -(-len(members) // (2 * _BLOCK)) * _BLOCK  # so that the blocks are full
     order = members[np.argpartition(held[:, np.ptp(held, axis=0).argmax()], half)]
     return _blocks(vectors, order[:half]) + _blocks(vectors, order[half:])
 
 
 @inlined
-def _deposit(position: float, east: float, north: float, rate: float, weights: Floats) -> None:
-    azimuths, nodes = weights.shape
-    if position >= nodes - 1:
-        return
-    node = int(position)
-    outer = rate * (position - node)
-    inner = rate - outer
+def _deposit(queue: Floats, count: int, per_root_km: float, sums: Floats) -> None:
+    """Add queued epicentres to `sums[azimuth, node]`: their rate, and their rate times the way to the next node."""
+    azimuths, last = sums.shape[0], f32(sums.shape[1] - 1)
+    position, rate, east, north = queue[_CHORD2], queue[_RATE], queue[_EAST], queue[_NORTH]
+    for k in range(count):
+        position[k] = min(math.sqrt(math.sqrt(position[k])) * f32(per_root_km), last)
     if azimuths == 1:
-        weights[0, node] += inner
-        weights[0, node + 1] += outer
+        for k in range(count):
+            node = np.uint32(position[k])
+            sums[0, node, 0] += rate[k]
+            sums[0, node, 1] += rate[k] * (position[k] - f32(node))
         return
-    turn = (angle(east, north) / (2 * math.pi) + 1) * azimuths
-    share = turn - int(turn)
-    before, after = int(turn) % azimuths, (int(turn) + 1) % azimuths
-    weights[before, node] += inner * (1 - share)
-    weights[before, node + 1] += outer * (1 - share)
-    weights[after, node] += inner * share
-    weights[after, node + 1] += outer * share
+    for k in range(count):
+        east[k] = (angle(east[k], north[k]) / (2 * math.pi) + 1) * azimuths
+    for k in range(count):
+        node, turn = np.uint32(position[k]), np.uint32(east[k])
+        beyond_node, beyond_turn = position[k] - f32(node), east[k] - f32(turn)
+        for side, share in ((turn % azimuths, 1 - beyond_turn), ((turn + 1) % azimuths, 1.0 * beyond_turn)):
+            sums[side, node, 0] += rate[k] * share
+            sums[side, node, 1] += rate[k] * share * beyond_node
+
+
+@inlined
+def _queue_cell(cell: Floats, k: int, wide: float, high: float, queue: Floats, count: int) -> int:
+    """Queue the Gauss points of a near cell, and return the new count."""
+    chord2, east, north = cell[_CHORD2, k], cell[_EAST, k], cell[_NORTH, k]
+    panel_km = max(_PANEL_KM, _PANEL_SHARE * (math.sqrt(chord2) - max(wide, high) / 2))
+    n_east, n_north = min(int(wide / panel_km) + 1, _MOST_PANELS), min(int(high / panel_km) + 1, _MOST_PANELS)
+    rate, step_east, step_north = cell[_RATE, k] / (4 * n_east * n_north), wide / n_east, high / n_north
+    for a in range(n_east):
+        for b in range(n_north):
+            for corner in range(4):
+                de = step_east * (a + 0.5 + _GAUSS * (2 * (corner & 1) - 1)) - wide / 2
+                dn = step_north * (b + 0.5 + _GAUSS * ((corner & 2) - 1)) - high / 2
+                at = np.uint32(count + corner)
+                queue[_CHORD2, at] = max(chord2 + de * (de - 2 * east) + dn * (dn - 2 * north), 0.0)
+                queue[_RATE, at], queue[_EAST, at], queue[_NORTH, at] = rate, east - de, north - dn
+            count += 4
+    return count
 
 
 @kernel
@@ -91,35 +119,37 @@ def _spread(
     per_root_km: float,
     weights: Floats,
 ) -> None:
-    reach_km = ((weights.shape[2] - 1) / per_root_km) ** 2
-    chords, positions = np.empty(_BLOCK), np.empty(_BLOCK)
+    azimuths, nodes = weights.shape[1:]
+    reach_km = ((nodes - 1) / per_root_km) ** 2
+    queue, parts = np.zeros((4, _BLOCK), f32), np.zeros((4, _BLOCK + 4 * _MOST_PANELS**2), f32)
+    sums = np.zeros((azimuths, nodes, 2))
+    chord2, rate, east, north = queue[_CHORD2], queue[_RATE], queue[_EAST], queue[_NORTH]
     for i in range(len(sites)):
-        up, out = sites[i, 0], weights[i]
-        x, y, z = EARTH_RADIUS_KM * up[0], EARTH_RADIUS_KM * up[1], EARTH_RADIUS_KM * up[2]
+        up = sites[i, 0]
+        x, y, z = f32(EARTH_RADIUS_KM * up[0]), f32(EARTH_RADIUS_KM * up[1]), f32(EARTH_RADIUS_KM * up[2])
         for block in range(len(balls)):
             if beyond(up, balls[block], reach_km):
                 continue
-            first, end = ends[block], ends[block + 1]
-            px, py, pz = frames[0, first:end], frames[1, first:end], frames[2, first:end]
-            for k in range(end - first):
-                chords[k] = math.sqrt((x - px[k]) ** 2 + (y - py[k]) ** 2 + (z - pz[k]) ** 2)
-                positions[k] = math.sqrt(chords[k]) * per_root_km
-            for j in range(first, end):
-                chord_km, wide, high = chords[j - first], sizes[0, j], sizes[1, j]
-                is_point = chord_km >= _POINT_BEYOND * max(wide, high)
-                east = north = 0.0
-                if len(out) > 1 or not is_point:
-                    east = up[0] * frames[3, j] + up[1] * frames[4, j] + up[2] * frames[5, j]
-                    north = up[0] * frames[6, j] + up[1] * frames[7, j] + up[2] * frames[8, j]
-                if is_point:
-                    _deposit(positions[j - first], east, north, rates[j], out)
-                    continue
-                panel_km = max(_PANEL_KM, _PANEL_SHARE * (chord_km - max(wide, high) / 2))
-                n_east, n_north = int(wide / panel_km) + 1, int(high / panel_km) + 1
-                rate = rates[j] / (4 * n_east * n_north)
-                for a in range(2 * n_east):
-                    de = wide * ((a // 2 + 0.5 + _GAUSS * (2 * (a % 2) - 1)) / n_east - 0.5)
-                    for b in range(2 * n_north):
-                        dn = high * ((b // 2 + 0.5 + _GAUSS * (2 * (b % 2) - 1)) / n_north - 0.5)
-                        chord2 = max(chord_km**2 + de * (de - 2 * east) + dn * (dn - 2 * north), 0.0)
-                        _deposit(math.sqrt(math.sqrt(chord2)) * per_root_km, east - de, north - dn, rate, out)
+            count, own, own_rates = ends[block + 1] - ends[block], frames[block], rates[block]
+            for k in range(_BLOCK):
+                dx, dy, dz = x - own[0, k], y - own[1, k], z - own[2, k]
+                chord2[k], rate[k] = dx * dx + dy * dy + dz * dz, own_rates[k]
+            near = not beyond(up, balls[block], _POINT_BEYOND * balls[block, 4])
+            if near or azimuths > 1:
+                for k in range(_BLOCK):
+                    east[k] = x * own[3, k] + y * own[4, k] + z * own[5, k]
+                    north[k] = x * own[6, k] + y * own[7, k] + z * own[8, k]
+            queued = 0
+            for k in range(count if near else 0):
+                wide, high = sizes[block, 0, k], sizes[block, 1, k]
+                if chord2[k] < (_POINT_BEYOND * max(wide, high)) ** 2:
+                    queued, rate[k] = _queue_cell(queue, k, wide, high, parts, queued), 0
+                if queued >= _BLOCK or k + 1 == count:
+                    _deposit(parts, queued, per_root_km, sums)
+                    queued = 0
+            _deposit(queue, count, per_root_km, sums)
+        for a in range(azimuths):
+            for node in range(nodes - 1):  # the last holds whatever lay out of range
+                weights[i, a, node] += max(sums[a, node, 0] - sums[a, node, 1], 0.0)
+                weights[i, a, node + 1] += sums[a, node, 1]
+                sums[a, node, 0] = sums[a, node, 1] = 0.0
