@@ -30,6 +30,7 @@ from geohaz.model.fault_mesh import FaultMesh
 from geohaz.model.faults import Fault
 from geohaz.model.ground_motion import GmmClass
 from geohaz.model.recurrence import Recurrence
+from geohaz.model.rounding import steps_in
 from geohaz.sphere import EARTH_RADIUS_KM, arc_km, coordinates, local_frames, normalised
 
 # Ruptures are stepped at up to this share of their distance, when that is more than the fault's own spacing.
@@ -148,7 +149,7 @@ def _on_mesh(fault: Fault, mesh: FaultMesh, mag: float) -> Iterator[tuple[float,
     """The same, for ruptures of whole cells. Each node is in the middle of its part of the range."""
     step = fault.mesh_km
     for length_km, width_km, share in fault.scaling.sizes(mag, mesh.columns * step, mesh.rows * step):
-        columns, rows = round(length_km / step), round(width_km / step)
+        columns, rows = steps_in(length_km, step), steps_in(width_km, step)
         n_s, n_w = mesh.columns - columns + 1, mesh.rows - rows + 1
         _check_count(n_s * n_w, fault, "mesh_km")
         yield share, columns * step, rows * step, -step / 2, n_s * step, -step / 2, n_w * step, n_s, n_w

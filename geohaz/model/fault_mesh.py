@@ -9,6 +9,7 @@ import numpy as np
 from geohaz.arrays import Floats
 from geohaz.errors import GeohazError
 from geohaz.model.faults import Fault
+from geohaz.model.rounding import steps_in
 from geohaz.sphere import EARTH_RADIUS_KM, coordinates, local_frames, normalised
 
 _TURN_DEG = 0.4  # a dipping piece is split where the meridians have turned by this much
@@ -26,7 +27,7 @@ class FaultMesh:
     @classmethod
     def of(cls, fault: Fault) -> "FaultMesh":
         runs = _runs(fault.vertices, fault.mesh_km / EARTH_RADIUS_KM)
-        columns, rows = sum(map(len, runs)) - 1, round(round(fault.width_km, 7) / fault.mesh_km)
+        columns, rows = sum(map(len, runs)) - 1, steps_in(round(fault.width_km, 7), fault.mesh_km)
         if not columns or not rows:
             raise GeohazError(f"mesh_km {fault.mesh_km:g} is too coarse for the fault at {fault.trace[0]}.")
         kept = []

@@ -50,7 +50,7 @@ RULES = {
     "mag_weights": Rule("a weight for each magnitude", 0, 1, many=True),
     "mag_sigma": Rule("the standard deviation of magnitude", 1e-3, 2),
     "mag_gap": Rule("the magnitude gap below the maximum earthquake", 0, 3),
-    "mag_step": Rule("the width of a magnitude bin", 0.005, 1),
+    "mag_step": Rule("the width of a magnitude bin", 0.001, 1),
     "mag_bins": Rule("where the magnitude bins lie", words=("from-min", "rounded")),
     "rate_per_yr": Rule("earthquakes a year", 0, 1e6),
     "rates_per_yr": Rule("earthquakes a year at each magnitude", 0, 1e6, many=True),

@@ -10,6 +10,7 @@ from geohaz.arrays import Floats
 from geohaz.errors import GeohazError
 from geohaz.model.magnitudes import SMALLEST_CONVERTIBLE_MW, mblg_from_mw, moment_n_m
 from geohaz.model.parameters import Parameters
+from geohaz.model.rounding import steps_in
 
 _MOMENT_STEP = 0.01  # bins for the moment of earthquakes too small to count in the hazard
 _BY_RATE = ("rate_per_yr", "interval_yr", "slip_mm_yr")
@@ -73,7 +74,7 @@ def _gutenberg_richter(given: Parameters, area_km2: float | None) -> tuple[Float
 
 def _rounded_limits(low: float, high: float, step: float) -> tuple[float, float]:
     """The nearest multiples of the step. If they are the same, one bin is centred there."""
-    first, last = round(low / step), round(high / step)
+    first, last = steps_in(low, step), steps_in(high, step)
     margin = 0.5 * (first == last)
     return (first - margin) * step, (last + margin) * step
 

@@ -1,9 +1,10 @@
 """OpenQuake's ground-motion logic tree. A GSIM is taken only if a model here gives its numbers."""
 
 import csv
+import re
 import tomllib
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
@@ -15,7 +16,15 @@ from geohaz.io.openquake.job import Job
 from geohaz.io.xml_files import Element
 
 _SADIGH_ROCK_M_S = 750.0
-_AS_IF_ABSENT = {"sigma_mu_epsilon": "0", "sof": "1", "region": "nobasin"}
+_AS_IF_ABSENT = {
+    "sof": "1",
+    "region": "nobasin",
+    "sigma_model": "COLLAPSED",
+    "epistemic_site": "1",
+    **dict.fromkeys(
+        ("sigma_mu_epsilon", "usgs_2023_bias_adj", "coastal_plains_site_amp", "z_sed_scaling"), "0"
+    ),
+}
 _CALIFORNIAN = ("AbrahamsonEtAl2014", "ChiouYoungs2014")  # their region is "CAL" unless another is given
 
 
@@ -31,7 +40,8 @@ class Gsim:
     component: str
 
     def entry(self, weight: float) -> dict[str, Any]:
-        return {"name": self.name, "weight": weight, **self.options}
+        options = {key: int(value) if value.isdigit() else value for key, value in self.options.items()}
+        return {"name": self.name, "weight": weight, **options}
 
     def check_against(self, job: Job, softest_m_s: float) -> None:
         """Refuse the settings under which OpenQuake gives other numbers."""
@@ -120,12 +130,20 @@ def _equivalent(text: str, attributes: Mapping[str, str], place: str) -> Gsim:
         ) from None
     usual = _AS_IF_ABSENT | ({"region": "CAL"} if name in _CALIFORNIAN else {})
     arguments = {key: value for key, value in arguments.items() if usual.get(key) != value}
+    if name == "NGAEastUSGSGMPE" and (
+        table := re.fullmatch(r"nga_east_(usgs_)?(\w+)\.hdf5", arguments.get("gmpe_table", ""))
+    ):
+        name = f"NGAEastUSGS{'Sammons' if table[1] else 'Seed'}{table[2]}"
+        del arguments["gmpe_table"]
+    options = {}
+    if name.startswith("NGAEastUSGS") and arguments.get("sigma_model") in ("EPRI", "PANEL"):
+        options["sigma"] = arguments.pop("sigma_model").lower()
     if not (named := [gsim for gsim in equivalents() if gsim.gsim == name]):
-        known = dict.fromkeys(gsim.gsim for gsim in equivalents())
+        known = dict.fromkeys(re.sub(r"(?<=USGS).+", "...", gsim.gsim) for gsim in equivalents())
         raise GeohazError(f"{place}: the GSIM {name} is not supported. Use one of {', '.join(known)}.")
     for gsim in named:
         if gsim.arguments == arguments:
-            return gsim
+            return replace(gsim, options={**gsim.options, **options})
     shown = ", ".join(f"{key} = {value}" for key, value in arguments.items())
     raise GeohazError(
         f"{place}: the GSIM {name} is not supported with {shown or 'no arguments'}. Change its arguments."

@@ -6,6 +6,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from geohaz.errors import GeohazError, GeohazWarning, warn
 from geohaz.io.model_file import read_model
 from geohaz.io.model_schema import FORMAT_VERSION, Problems
@@ -19,6 +21,7 @@ from geohaz.io.openquake.uncertainties import read_branch_sets
 
 _COARSE_KM = 5.0
 _NO_CUT_SIGMAS = 99.0
+_HARD_ROCK_M_S, _JUST_SOFTER_M_S = 3000.0, 2999.9
 _COMMENT = """Imported from the OpenQuake job {job}.
 Curves at the job's sites: geohaz curves FOLDER --sites FOLDER/sites.csv"""
 
@@ -30,12 +33,13 @@ def import_openquake(job_ini: Path, output: Path, sample_zones: bool = False) ->
     with problems.at():
         job.check_keys()
     sets, by_file, gsims, sites = [], {}, {}, None
+    regions: list[str] = []
     before = len(problems.messages)
     with problems.at():
         sets = read_branch_sets(job, problems)
     for path in dict.fromkeys(path for one in sets for choice in one.choices for path in choice.files):
         with problems.at():
-            by_file[path] = read_sources(path, job, problems)
+            by_file[path] = read_sources(path, job, problems, regions)
     sources = [source for held in by_file.values() for source in held]
     if len(problems.messages) == before:
         if not sources:
@@ -43,7 +47,7 @@ def import_openquake(job_ini: Path, output: Path, sample_zones: bool = False) ->
         elif not any(key in job for key in ("source_id", "source_nodes", "discard_trts")):
             check_targets(sets, sources, problems)
     classes: dict[str, str] = {}
-    for region in dict.fromkeys(source.region for source in sources):
+    for region in regions:
         classes[region] = safe_name(region, classes.values())
     with problems.at():
         gsims = read_gsims(job, classes, problems)
@@ -103,6 +107,8 @@ def _settings(
     with problems.at():
         if sites and (rock := sites.rock(job, {key for gsim in used for key in gsim.needs})):
             settings["rock"] = rock
+            if any(gsim.name.startswith("nga-east") for gsim in used):
+                _keep_site_term(job, sites, rock)
             for gsim in used:
                 with problems.at():
                     gsim.check_against(job, min(sites.columns.get("vs30", [rock["vs30_m_s"]])))
@@ -116,6 +122,22 @@ def _settings(
             else:
                 tables[name]["max_distance_by_mag"] = pairs
     return settings
+
+
+def _keep_site_term(job: Job, sites: JobSites, rock: dict[str, Any]) -> None:
+    """On hard rock OpenQuake keeps the uncertainty of NGA-East's site term, which geohaz has only below it."""
+    vs30s = sites.columns.get("vs30", np.array([rock["vs30_m_s"]]))
+    if vs30s.max() > _HARD_ROCK_M_S:
+        raise GeohazError(
+            f"{job.path}: NGA-East above a Vs30 of {_HARD_ROCK_M_S:g} m/s is not supported. Lower it."
+        )
+    if vs30s.max() == _HARD_ROCK_M_S:
+        vs30s[vs30s == _HARD_ROCK_M_S] = _JUST_SOFTER_M_S
+        rock["vs30_m_s"] = min(rock["vs30_m_s"], _JUST_SOFTER_M_S)
+        warn(
+            f"{job.path}: its Vs30 of {_HARD_ROCK_M_S:g} m/s is written as {_JUST_SOFTER_M_S:g}, which gives "
+            f"OpenQuake's NGA-East. At {_HARD_ROCK_M_S:g} geohaz gives the USGS's, which is up to 3% lower."
+        )
 
 
 def _treat_zones(job: Job, sources: Sequence[NrmlSource], sample: bool, quiet: bool) -> None:

@@ -11,9 +11,11 @@ from geohaz.io.openquake import nrml
 from geohaz.io.openquake.job import Job
 from geohaz.io.xml_files import Element
 from geohaz.model.magnitudes import moment_n_m
+from geohaz.model.rounding import steps_in
 
 Values: TypeAlias = dict[str, float | str | list[float]]
 
+_TAPER_FROM_MAG, _NO_TAPER_MAG = 4.0, 9.05
 _MULTI_FIELDS = {
     "truncGutenbergRichterMFD": {"a_val", "b_val", "min_mag", "max_mag", "bin_width"},
     "incrementalMFD": {"min_mag", "bin_width", "occurRates", "lengths"},
@@ -25,6 +27,8 @@ def read_mfd(mfd: Element, job: Job) -> Values:
     if mfd.tag == "truncGutenbergRichterMFD":
         stated = [nrml.number(mfd, name) for name in ("aValue", "bValue", "minMag", "maxMag")]
         return _gutenberg_richter(*stated, job.number("width_of_mfd_bin"))
+    if mfd.tag == "taperedGutenbergRichterMFD":
+        return _tapered(mfd, job.number("width_of_mfd_bin"))
     if mfd.tag == "YoungsCoppersmithMFD":
         return _youngs_coppersmith(mfd)
     rates = nrml.numbers(nrml.one(mfd, "occurRates"))
@@ -80,6 +84,30 @@ def _table(mags: Sequence[float], rates: Sequence[float]) -> Values:
     return {"recurrence": "incremental", "mag": list(mags), "rates_per_yr": list(rates)}
 
 
+def _tapered(mfd: Element, step: float) -> Values:
+    """Gutenberg-Richter bins, each scaled by the ratio of two tapered Pareto laws, as in the USGS maps."""
+    a_value, b_value, low, high, corner = (
+        nrml.number(mfd, name) for name in ("aValue", "bValue", "minMag", "maxMag", "cornerMag")
+    )
+    if not (
+        0 < b_value < 4
+        and step >= 0.001
+        and 0 <= low <= high - step < 10
+        and 4 < corner < 11
+        and a_value < 15
+    ):
+        raise GeohazError(
+            f"{mfd.place}: needs a bValue above 0, a cornerMag above 4, and room for a bin. Correct it."
+        )
+    edges = np.arange(steps_in(low, step), steps_in(high, step) + 1) * step
+    line = 10 ** (a_value - b_value * edges)
+    own, flat = (
+        np.diff(line * np.exp((moment_n_m(_TAPER_FROM_MAG) - moment_n_m(edges)) / moment_n_m(mag)))
+        for mag in (corner, _NO_TAPER_MAG)
+    )
+    return _evenly(edges[0] + step / 2, step, [float(f"{rate:.8g}") for rate in -np.diff(line) * own / flat])
+
+
 def _youngs_coppersmith(mfd: Element) -> Values:
     """As a table, since OpenQuake gives a bin that straddles the corner wholly to the side of its centre."""
     low, b_value, mag, step = (
@@ -100,7 +128,7 @@ def _youngs_coppersmith(mfd: Element) -> Values:
         flat_density = (
             nrml.number(mfd, "totalMomentRate") * math.log(10) / spread / float(moment_n_m(mag + 0.25))
         )
-    edges = np.arange(round(low / step), round((mag + 0.25) / step) + 1) * step
+    edges = np.arange(steps_in(low, step), steps_in(mag + 0.25, step) + 1) * step
     # The centres are summed as OpenQuake sums them, because rounding picks the side of one that is on the corner.
     centres = np.cumsum([edges[0] + step / 2, *[step] * (len(edges) - 2)])
     falling = -np.diff(np.exp(-beta * (edges - (mag - 1.25)))) / beta

@@ -7,7 +7,7 @@ from pathlib import Path
 from geohaz.errors import GeohazError
 from geohaz.io.xml_files import Element, read_xml
 
-MFDS = "truncGutenbergRichterMFD incrementalMFD arbitraryMFD YoungsCoppersmithMFD"
+MFDS = "truncGutenbergRichterMFD incrementalMFD arbitraryMFD YoungsCoppersmithMFD taperedGutenbergRichterMFD"
 SOURCES = "areaSource pointSource multiPointSource simpleFaultSource characteristicFaultSource"
 CORNERS = "topLeft topRight bottomRight bottomLeft"
 _SOURCE = "id name tectonicRegion tom"
@@ -40,6 +40,7 @@ _GRAMMAR = {
     "hypoDepthDist": ("", "hypoDepth"),
     "hypoDepth": ("probability depth", ""),
     "truncGutenbergRichterMFD": ("aValue bValue minMag maxMag", ""),
+    "taperedGutenbergRichterMFD": ("aValue bValue minMag maxMag cornerMag", ""),
     "incrementalMFD": ("minMag binWidth", "occurRates"),
     "arbitraryMFD": ("", "occurRates magnitudes"),
     "YoungsCoppersmithMFD": (
@@ -61,7 +62,7 @@ def read_nrml(path: Path, tag: str) -> Element:
     root = read_xml(path)
     if root.tag != "nrml" or [child.tag for child in root.children] != [tag]:
         raise GeohazError(f"{root.place}: should be <nrml> around one <{tag}>. Name the right file.")
-    if not set(root.attributes.values()).intersection(_VERSIONS):
+    if root.attributes.get("xmlns", _VERSIONS[1]) not in _VERSIONS:  # OpenQuake reads trees that name none
         raise GeohazError(f'{root.place}: is not NRML 0.4 or 0.5. Give it xmlns="{_VERSIONS[1]}".')
     return root.children[0]
 

@@ -41,11 +41,14 @@ class NrmlSource:
         return f"{self.element.place}, source {self.id}"
 
 
-def read_sources(path: Path, job: Job, problems: Problems) -> list[NrmlSource]:
-    """The sources that the job keeps. A source with a problem is noted, and left out."""
+def read_sources(path: Path, job: Job, problems: Problems, regions: list[str]) -> list[NrmlSource]:
+    """The sources that the job keeps. One with a problem is left out, but its region too is added to `regions`."""
     model = nrml.read_nrml(path, "sourceModel")
     sources = []
     for element, region in _members(model, "", job, problems):
+        regions += [region] * (region not in ("", *regions))
+        if element.tag not in nrml.SOURCES.split():
+            continue
         with problems.at():
             nrml.check(element)
             _check_independent(element)
@@ -74,7 +77,7 @@ def _members(parent: Element, region: str, job: Job, problems: Problems) -> Iter
             with problems.at():
                 _check_independent(child)
             yield from _members(child, own, job, problems)
-        elif child.tag in nrml.SOURCES.split():
+        else:
             yield child, own
     parent.children = kept
     with problems.at():

@@ -1,0 +1,8 @@
+<?xml version="1.0" encoding="utf-8"?>
+<nrml xmlns="http://openquake.org/xmlns/nrml/0.5" xmlns:gml="http://www.opengis.net/gml">
+<logicTree logicTreeID="t">
+<logicTreeBranchSet branchSetID="ga" uncertaintyType="gmpeModel" applyToTectonicRegionType="Active Shallow Crust">
+  <logicTreeBranch branchID="ga1"><uncertaintyModel>SadighEtAl1997</uncertaintyModel><uncertaintyWeight>1.0</uncertaintyWeight></logicTreeBranch>
+</logicTreeBranchSet>
+</logicTree>
+</nrml>
