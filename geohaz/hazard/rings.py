@@ -17,6 +17,11 @@ from geohaz.model.epicentres import Zone
 from geohaz.sphere import EARTH_RADIUS_KM, normalised
 
 _SQUARE, _LINEAR, _CONSTANT, _EXPLICIT = range(4)  # the parts of B at each node
+# A triangle: the site's distance from its edge's line, where it starts and ends along that line, and its signed rate
+# per km². Then the node positions of those two corners and its angle; or, when queued, one node's s.
+_D, _NEAR, _FAR, _DENSITY, _FIRST, _END, _ANGLE = range(7)
+_S = _FIRST
+_QUEUE = 256  # crossings of edges and circles are queued, so that they can be worked out several at once
 
 
 class ZoneRings:
@@ -24,7 +29,7 @@ class ZoneRings:
 
     def __init__(self, zones: Sequence[tuple[Zone, float]]) -> None:
         rings = [ring for zone, _ in zones for ring in zone.rings]
-        self._vertices = np.concatenate(rings)
+        self._vertices = np.concatenate([ring.T.ravel() for ring in rings])
         self._ends = np.cumsum([0, *map(len, rings)])
         self._density = np.array([rate / zone.area_km2 for zone, rate in zones for _ in zone.rings])
         self._balls = bounding_balls(rings)
@@ -51,36 +56,84 @@ def beyond(up: Floats, ball: Floats, reach_km: float) -> bool:
 
 
 @inlined
-def _add_triangle(
-    d: float, near: float, far: float, density: float, per_root_km: float, s: Floats, parts: Floats
-) -> float:
-    """Add B of the triangle over a stretch of an edge, `near` to `far` from the foot of its perpendicular `d`.
+def _cut(frame: Floats, ring: Floats, density: float, xy: Floats, triangles: Floats, count: int) -> int:
+    """Append the triangles of a ring's edges, each split at the foot of the site's perpendicular to it."""
+    a, b, c, x, y = ring[0], ring[1], ring[2], xy[0], xy[1]
+    for j in range(len(a)):
+        up = a[j] * frame[0, 0] + b[j] * frame[0, 1] + c[j] * frame[0, 2]
+        stretch = EARTH_RADIUS_KM * math.sqrt(2 / (1 + up))
+        x[j] = stretch * (a[j] * frame[1, 0] + b[j] * frame[1, 1] + c[j] * frame[1, 2])
+        y[j] = stretch * (a[j] * frame[2, 0] + b[j] * frame[2, 1] + c[j] * frame[2, 2])
+    for j in range(len(a) - 1):
+        dx, dy = x[j + 1] - x[j], y[j + 1] - y[j]
+        length = math.sqrt(dx * dx + dy * dy)
+        per_km = 1 / max(length, 1e-12)
+        d, start = (x[j] * dy - y[j] * dx) * per_km, (x[j] * dx + y[j] * dy) * per_km
+        for low, high in ((start, start + length), (-start - length, -start)):
+            at = np.uint32(count)
+            triangles[_D, at], triangles[_DENSITY, at] = abs(d), math.copysign(density, d)
+            triangles[_NEAR, at], triangles[_FAR, at] = max(low, 0.0), high
+            count += (high > 0) & (abs(d) > 1e-10)
+    return count
 
-    Returns the triangle's rate within the last node.
-    """
+
+@inlined
+def _polynomial(d: float, t: float, s: float) -> float:
+    """The part of B that has no angle in it, for the right triangle with legs d and t, at an s beyond its corner."""
+    return d * t * (s / 2 - t * t / 12 - d * d / 4)
+
+
+@inlined
+def _add_crossings(queue: Floats, node: Ints, count: int, b_at: Floats) -> None:
+    """Add B at the nodes whose circles cross a triangle's edge."""
+    d, near, far, density, s = queue[_D], queue[_NEAR], queue[_FAR], queue[_DENSITY], queue[_S]
+    for k in range(count):
+        t = math.sqrt(max(s[k] - d[k] * d[k], 0.0))
+        left = acute_angle(d[k] * max(far[k] - t, 0.0), d[k] * d[k] + t * far[k])
+        s[k] = density[k] * (
+            s[k] * s[k] * left / 4 + _polynomial(d[k], t, s[k]) - _polynomial(d[k], near[k], s[k])
+        )
+    for k in range(count):
+        b_at[node[k]] += s[k]
+
+
+@inlined
+def _add_triangles(
+    triangles: Floats, count: int, per_root_km: float, s: Floats, queue: Floats, node: Ints, parts: Floats
+) -> float:
+    """Add the triangles' B to `parts`, and return their rate within the last node."""
     nodes = len(s)
-    s_near, s_far = d * d + near * near, d * d + far * far
-    first = min(int(math.sqrt(math.sqrt(s_near)) * per_root_km) + 1, nodes)
-    end = min(int(math.sqrt(math.sqrt(s_far)) * per_root_km) + 1, nodes)
-    angle = acute_angle(d * (far - near), d * d + near * far)
-    b_near = d * near * (5 / 12 * near * near + d * d / 4 - s_near / 2)
-    b_far = d * far * (5 / 12 * far * far + d * d / 4 - s_far / 2)
-    parts[_SQUARE, first - 1] += density * angle / 4
-    inside: float = s[nodes - 1] * angle / 2
-    within, explicit = s[first:end], parts[_EXPLICIT, first:end]
-    for k in range(len(within)):
-        t = math.sqrt(max(within[k] - d * d, 0.0))
-        left = acute_angle(d * max(far - t, 0.0), d * d + t * far)
-        whole = within[k] * within[k] * left / 4 + d * t * (5 / 12 * t * t + d * d / 4)
-        explicit[k] += density * (whole - b_near - d * near * within[k] / 2)
-    if first < end == nodes:
-        t = math.sqrt(max(s[end - 1] - d * d, 0.0))
-        inside = (d * (t - near) + s[end - 1] * acute_angle(d * max(far - t, 0.0), d * d + t * far)) / 2
-    if end < nodes:
-        inside = d * (far - near) / 2
-        parts[_LINEAR, end] += density * inside
-        parts[_CONSTANT, end] += density * (b_far - b_near)
-    return density * inside
+    ds, nears, fars = triangles[_D], triangles[_NEAR], triangles[_FAR]
+    firsts, ends, angles = triangles[_FIRST], triangles[_END], triangles[_ANGLE]
+    for j in range(count):
+        firsts[j] = math.sqrt(math.sqrt(ds[j] ** 2 + nears[j] ** 2)) * per_root_km
+        ends[j] = math.sqrt(math.sqrt(ds[j] ** 2 + fars[j] ** 2)) * per_root_km
+    for j in range(count):
+        angles[j] = acute_angle(ds[j] * (fars[j] - nears[j]), ds[j] ** 2 + nears[j] * fars[j])
+    inside, queued = 0.0, 0
+    for j in range(count):
+        d, near, far, density = ds[j], nears[j], fars[j], triangles[_DENSITY, j]
+        first, end = min(int(firsts[j]) + 1, nodes), min(int(ends[j]) + 1, nodes)
+        parts[_SQUARE, first - 1] += density * angles[j] / 4
+        for k in range(first, end):
+            at = np.uint32(queued)
+            queue[_D, at], queue[_NEAR, at], queue[_FAR, at], queue[_DENSITY, at] = d, near, far, density
+            queue[_S, at], node[at] = s[np.uint32(k)], k
+            queued += 1
+        if queued >= _QUEUE or j + 1 == count:
+            _add_crossings(queue, node, queued, parts[_EXPLICIT])
+            queued = 0
+        if end < nodes:
+            inside += density * d * (far - near) / 2
+            parts[_LINEAR, end] += density * d * (far - near) / 2
+            parts[_CONSTANT, end] += density * (_polynomial(d, far, 0.0) - _polynomial(d, near, 0.0))
+        elif first < nodes:
+            t = math.sqrt(max(s[nodes - 1] - d * d, 0.0))
+            left = acute_angle(d * max(far - t, 0.0), d * d + t * far)
+            inside += density * (d * (t - near) + s[nodes - 1] * left) / 2
+        else:
+            inside += density * s[nodes - 1] * angles[j] / 2
+    return inside
 
 
 @kernel
@@ -95,43 +148,26 @@ def _spread(
 ) -> None:
     nodes = weights.shape[2]
     s, parts = np.empty(nodes), np.zeros((4, nodes))
+    queue, node = np.empty((5, _QUEUE + nodes)), np.empty(_QUEUE + nodes, np.uint32)
+    xy, triangles = np.empty((2, ends[-1])), np.empty((7, 2 * ends[-1] + 1))
     for k in range(nodes):
         s[k] = (k / per_root_km) ** 4
     for i in range(len(frames)):
-        frame = frames[i]
-        inside = noise = 0.0
+        count, noise = 0, 0.0
         for ring in range(len(density)):
-            if beyond(frame[0], balls[ring], math.sqrt(s[nodes - 1])):
-                continue
-            noise += 1e-11 * density[ring]
-            x1 = y1 = 0.0
-            for j in range(ends[ring], ends[ring + 1]):
-                a, b, c = vertices[j, 0], vertices[j, 1], vertices[j, 2]
-                stretch = EARTH_RADIUS_KM * math.sqrt(
-                    2 / (1 + a * frame[0, 0] + b * frame[0, 1] + c * frame[0, 2])
-                )
-                x0, y0 = x1, y1
-                x1 = stretch * (a * frame[1, 0] + b * frame[1, 1] + c * frame[1, 2])
-                y1 = stretch * (a * frame[2, 0] + b * frame[2, 1] + c * frame[2, 2])
-                cross, length = x0 * y1 - y0 * x1, math.sqrt((x1 - x0) ** 2 + (y1 - y0) ** 2)
-                if j == ends[ring] or abs(cross) <= 1e-10 * length:
-                    continue
-                d, signed = abs(cross) / length, math.copysign(density[ring], cross)
-                t0 = (x0 * (x1 - x0) + y0 * (y1 - y0)) / length
-                t1 = t0 + length
-                if t1 > 0:
-                    inside += _add_triangle(d, max(t0, 0.0), t1, signed, per_root_km, s, parts)
-                if t0 < 0:
-                    inside += _add_triangle(d, max(-t1, 0.0), -t0, signed, per_root_km, s, parts)
+            if not beyond(frames[i, 0], balls[ring], math.sqrt(s[nodes - 1])):
+                own = vertices[3 * ends[ring] : 3 * ends[ring + 1]].reshape(3, -1)
+                count = _cut(frames[i], own, density[ring], xy, triangles, count)
+                noise += 1e-11 * density[ring]
+        if not count:
+            continue
+        inside = _add_triangles(triangles, count, per_root_km, s, queue, node, parts)
         square = linear = constant = 0.0
         b_at = parts[_EXPLICIT]
         for k in range(nodes):
             back = nodes - 1 - k
-            square, linear, constant = (
-                square + parts[_SQUARE, back],
-                linear + parts[_LINEAR, k],
-                constant + parts[_CONSTANT, k],
-            )
+            square += parts[_SQUARE, back]
+            linear, constant = linear + parts[_LINEAR, k], constant + parts[_CONSTANT, k]
             b_at[back] += square * s[back] ** 2
             b_at[k] += linear * s[k] + constant
         within = 0.0
@@ -140,5 +176,4 @@ def _spread(
             if outer - within > noise * s[k]:  # the triangles cancel, to rounding, where there is no zone
                 weights[i, 0, k] += outer - within
             within = outer
-        for k in range(nodes):
-            parts[0, k] = parts[1, k] = parts[2, k] = parts[3, k] = 0.0
+        parts.fill(0)
