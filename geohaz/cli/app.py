@@ -8,6 +8,7 @@ from geohaz import __version__
 from geohaz.cli.catalog import catalog
 from geohaz.cli.check import check
 from geohaz.cli.curves import curves
+from geohaz.cli.export import export
 from geohaz.cli.gmm import gmm
 from geohaz.cli.import_ import import_
 from geohaz.cli.init import init
@@ -36,4 +37,5 @@ app.command()(init)
 app.command()(gmm)
 app.add_typer(catalog, name="catalog")
 app.add_typer(import_, name="import")
+app.add_typer(export, name="export")
 app.command()(thickness)
