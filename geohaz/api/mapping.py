@@ -5,17 +5,19 @@ import os
 import shutil
 import tempfile
 import weakref
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 
 import numpy as np
+import shapely
 
 from geohaz import __version__
 from geohaz.api.grounds import on_vs30
 from geohaz.api.map_cells import MapCells
 from geohaz.api.map_rasters import MapRasters
+from geohaz.api.present import Progress, check_presentation, present, presented_names
 from geohaz.api.ranges import outline_of, warn_of_ranges
 from geohaz.api.requests import Numbers, Poes, Words, chosen_imts, listed
 from geohaz.api.result import Result, open_result
@@ -26,15 +28,12 @@ from geohaz.grid import Grid
 from geohaz.hazard.interpolation import STANDARD_LEVELS_G
 from geohaz.hazard.threads import in_threads
 from geohaz.io.inputs_archive import archive_names, write_inputs
-from geohaz.io.manifest import INPUTS_FILE, Manifest
+from geohaz.io.manifest import INPUTS_FILE, REGION_FILE, Manifest, Presentation
 from geohaz.io.regions import Region, read_region
 from geohaz.io.staging import MANIFEST, staging
 from geohaz.model.model import Model
 from geohaz.probability import probabilities
 from geohaz.site.soil import chosen_conditions
-
-Progress = Callable[[str, int, int], None]
-_PAGE = "index.html"
 
 
 def compute_map(
@@ -50,6 +49,8 @@ def compute_map(
     years: float | None = None,
     condition: Words = None,
     vs30_m_s: float | None = None,
+    crs: str | None = None,
+    workbook_step_deg: float | None = None,
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> Result:
@@ -57,8 +58,9 @@ def compute_map(
 
     With no `output`, the result lives in a temporary folder until you `save` it. `bounds` are the west, south,
     east and north cell centres; `region` is a US state or a polygon layer to cut it to. `vs30_m_s` replaces
-    the reference rock's. What is not stated defaults to
-    the model's own. `progress` is called with a stage's name, its steps done and its steps in all.
+    the reference rock's. `crs` projects the published rasters, and `workbook_step_deg` spaces the workbook's
+    sites. What is not stated defaults to the model's own. `progress` is called with a stage's name, its steps
+    done and its steps in all.
     """
     outline = None if region is None else read_region(region)
     conditions = chosen_conditions(listed(condition), model.conditions, f"The model {model.name}")
@@ -84,7 +86,9 @@ def compute_map(
         missing_m=soil.thickness.missing if soil and soil.thickness else None,
         cells={},
         files={},
+        presentation=Presentation(crs, workbook_step_deg),
     )
+    check_presentation(plan)
     folder = Path(tempfile.mkdtemp(prefix="geohaz-") if output is None else output)
     try:
         _run(model, plan, outline, folder, threads, progress or (lambda *_: None))
@@ -101,8 +105,6 @@ def compute_map(
 def _run(
     model: Model, plan: Manifest, region: Region | None, folder: Path, threads: int | None, progress: Progress
 ) -> None:
-    from geohaz.render.web import write_page
-
     cells = MapCells(plan, region, model)
     rasters = MapRasters(plan, cells)
     grounds: list[tuple[Floats, Floats]] = [(np.array([model.rock.vs30_m_s]), np.zeros(1))]
@@ -110,7 +112,7 @@ def _run(
         grounds += [cells.ground(np.s_[:, :])]
     warn_of_ranges(model, *outline_of(plan.grid.bounds), grounds)
     with staging(folder) as stage:
-        stage.claim([*rasters.names(), _PAGE, INPUTS_FILE, MANIFEST])
+        stage.claim([*rasters.names(), *presented_names(plan, rasters.names()), INPUTS_FILE, MANIFEST])
         inputs = (
             __version__,
             model.input_hashes,
@@ -130,9 +132,11 @@ def _run(
             progress("Writing rasters", done, len(plan.imts))
         rasters.write_ground(stage)
         write_inputs(stage.path(INPUTS_FILE), model.input_files)
+        if region:
+            stage.path(REGION_FILE).write_text(shapely.to_geojson(region.outline), encoding="utf-8")
         rasters.warn_of_gaps()
         plan = replace(plan, cells=rasters.counts(), files=stage.inventory())
-        write_page(Result(stage.path(MANIFEST).parent, plan), stage.path(_PAGE))
+        present(Result(stage.path(MANIFEST).parent, plan, model), stage, progress)
         replace(plan, files=stage.inventory()).write(stage.path(MANIFEST))
         stage.commit()
 

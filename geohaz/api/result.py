@@ -30,7 +30,15 @@ from geohaz.hazard.interpolation import Reading, blend, describe, level_at
 from geohaz.imt import Imt
 from geohaz.io.curve_store import curve_reader
 from geohaz.io.inputs_archive import extract_inputs
-from geohaz.io.manifest import INPUTS_FILE, SOURCE_THICKNESS_FILE, VS30_FILE, Manifest, curves_file, damaged
+from geohaz.io.manifest import (
+    INPUTS_FILE,
+    SOURCE_THICKNESS_FILE,
+    VS30_FILE,
+    Manifest,
+    curves_file,
+    damaged,
+    unprojected_file,
+)
 from geohaz.io.rasters import read_raster
 from geohaz.io.sites import likely_cause
 from geohaz.io.staging import MANIFEST, settle, staging
@@ -39,7 +47,9 @@ from geohaz.probability import Probability, probabilities
 from geohaz.site.soil import THICKNESS, SiteField, Soil, chosen_conditions
 
 if TYPE_CHECKING:
+    from geohaz.io.model_file import Reading as ModelReading
     from geohaz.model.model import Model
+    from geohaz.model.sources import Source
 
 _FINE_DEG = 0.05  # on a coarser map, values between cells can be more than 2% from a direct calculation
 
@@ -97,8 +107,8 @@ class Result:
     `folder`, `lookup` and `save` are public; the other attributes may change between releases.
     """
 
-    def __init__(self, folder: Path, manifest: Manifest) -> None:
-        self.folder, self.manifest = folder, manifest
+    def __init__(self, folder: Path, manifest: Manifest, model: "Model | None" = None) -> None:
+        self.folder, self.manifest, self._model = folder, manifest, model
 
     def __repr__(self) -> str:
         return f"Result({self.manifest.model_name!r} in {str(self.folder)!r})"
@@ -193,18 +203,37 @@ class Result:
 
     @cached_property
     def model(self) -> "Model":
-        """The model that made the map, from the copy of its files."""
+        """The model that made the map."""
         from geohaz.api.grounds import on_vs30
-        from geohaz.io.model_file import load_model
+
+        if self._model:
+            return self._model
+        if self._reading.problems:
+            raise GeohazError(
+                f"{self.folder}: the model that it holds cannot be loaded here:", *self._reading.problems
+            )
+        model, vs30_m_s = self._reading.model, self.manifest.rock_vs30_m_s
+        if not set(model.input_hashes.values()) <= set(self.manifest.input_hashes.values()):
+            raise damaged(self.folder / INPUTS_FILE, "the model's files are not the ones that made the map")
+        return model if vs30_m_s == model.rock.vs30_m_s else on_vs30(model, (), vs30_m_s)
+
+    @property
+    def sources(self) -> "tuple[Source, ...]":
+        """The model's sources, which can be read even where its ground-motion models are not registered."""
+        return (self._model or self._reading.model).sources
+
+    @cached_property
+    def _reading(self) -> "ModelReading":
+        from geohaz.io.model_file import read_model
 
         with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
             warnings.simplefilter("ignore", GeohazWarning)  # they were given when the map was made
             extract_inputs(self.file(INPUTS_FILE), Path(folder))
-            model = load_model(Path(folder) / self.manifest.model_file)
-        if not set(model.input_hashes.values()) <= set(self.manifest.input_hashes.values()):
-            raise damaged(self.folder / INPUTS_FILE, "the model's files are not the ones that made the map")
-        vs30_m_s = self.manifest.rock_vs30_m_s
-        return model if vs30_m_s == model.rock.vs30_m_s else on_vs30(model, (), vs30_m_s)
+            return read_model(Path(folder) / self.manifest.model_file)
+
+    def grid_file(self, name: str) -> Path:
+        """The path of a published raster as it is on the manifest's grid."""
+        return self.file(unprojected_file(name) if unprojected_file(name) in self.manifest.files else name)
 
     def file(self, name: str) -> Path:
         """The path of a stored file, checked against the manifest."""
@@ -242,7 +271,7 @@ class Result:
         sites = np.flatnonzero(~np.isnan(lon))
         alike = ~np.isnan(curves[imts[0]][sites, 0])
         if VS30_FILE in self.manifest.files:
-            vs30_m_s = read_raster(self.file(VS30_FILE)).values
+            vs30_m_s = read_raster(self.grid_file(VS30_FILE)).values
             alike &= np.nanmin(vs30_m_s) == np.nanmax(vs30_m_s)
         if self.thickness:
             grid = self.manifest.grid

@@ -14,6 +14,7 @@ from geohaz.cli.import_ import import_
 from geohaz.cli.init import init
 from geohaz.cli.lookup import lookup
 from geohaz.cli.map import map_command
+from geohaz.cli.render import render
 from geohaz.cli.thickness import thickness
 
 app = typer.Typer(
@@ -31,6 +32,7 @@ def _root(version: Annotated[bool, typer.Option("--version", help="Print the ver
 
 app.command("map")(map_command)
 app.command()(lookup)
+app.command()(render)
 app.command()(curves)
 app.command()(check)
 app.command()(init)

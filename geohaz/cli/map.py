@@ -28,9 +28,11 @@ def map_command(
     years: options.Years = None,
     condition: options.Conditions = None,
     vs30: options.Vs30 = None,
+    crs: options.Crs = None,
+    workbook_step: options.WorkbookStep = None,
     threads: Annotated[int | None, typer.Option(min=1, max=1024, help="[default: one a core]")] = None,
 ) -> None:
-    """Make hazard maps: GeoTIFFs, stored curves and a web page. Defaults come from the model."""
+    """Make hazard maps: GeoTIFFs, a QGIS project, a web page and a workbook. Defaults come from the model."""
     from geohaz.api.mapping import compute_map
     from geohaz.io.model_file import find_model, load_model
 
@@ -48,6 +50,8 @@ def map_command(
             years=years,
             condition=condition,
             vs30_m_s=vs30,
+            crs=crs,
+            workbook_step_deg=workbook_step,
             threads=threads,
             progress=progress,
         )

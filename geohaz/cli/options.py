@@ -44,6 +44,10 @@ SedimentM = Annotated[
     float | None, typer.Option("--sediment-m", help="Sediment thickness in metres, in place of the model's.")
 ]
 Vs30 = Annotated[float | None, typer.Option("--vs30", help="Vs30 in m/s, in place of the model's.")]
+Crs = Annotated[str | None, typer.Option(help="Write the rasters in this CRS, such as EPSG:2273.")]
+WorkbookStep = Annotated[
+    float | None, typer.Option(metavar="DEG", help="The spacing of the workbook's sites.  [default: 0.125]")
+]
 Format = Annotated[
     OutputFormat, typer.Option("--format", case_sensitive=False, help="How to print the result.")
 ]

@@ -18,6 +18,7 @@ FORMAT_VERSION = 1
 THICKNESS_FILE = "sediment_m.tif"  # on the map's cells
 SOURCE_THICKNESS_FILE = "curves/sediment_m.tif"  # the model's own raster, for values between cells
 VS30_FILE = "vs30_m_s.tif"
+REGION_FILE = "curves/region.geojson"
 INPUTS_FILE = "inputs.zip"
 
 
@@ -29,8 +30,21 @@ def amplification_file(imt: Imt) -> str:
     return f"amplification_{imt.slug}.tif"
 
 
+def unprojected_file(name: str) -> str:
+    """Where a raster is kept on the map's own cells when the published one is projected."""
+    return f"curves/lon_lat/{name}"
+
+
 def curves_file(imt: Imt, condition: str = "rock") -> str:
     return f"curves/{condition}_{imt.slug}.tif"
+
+
+@dataclass(frozen=True)
+class Presentation:
+    """The choices that shape the files for people, and not the hazard."""
+
+    crs: str | None = None  # of the published rasters, if they are projected
+    workbook_step_deg: float | None = None  # if it is not the default
 
 
 @dataclass(frozen=True)
@@ -54,6 +68,7 @@ class Manifest:
     missing_m: float | None
     cells: Mapping[str, Any]  # counts: computed, filled with missing_m, and off the curve in each map
     files: Mapping[str, Mapping[str, Any]]
+    presentation: Presentation
 
     @property
     def curve_conditions(self) -> tuple[str, ...]:
@@ -87,6 +102,7 @@ class Manifest:
             "rock_vs30_m_s": self.rock_vs30_m_s,
             "site_response": site,
             "missing_m": self.missing_m,
+            "presentation": asdict(self.presentation),
             "cells": self.cells,
             "settings": self.settings,
             "input_hashes": self.input_hashes,
@@ -144,6 +160,7 @@ class Manifest:
             missing_m=content["missing_m"],
             rock_vs30_m_s=content["rock_vs30_m_s"],
             model_file=model["file"],
+            presentation=Presentation(**content["presentation"]),
             cells=content["cells"],
             files={
                 name: {"bytes": int(one["bytes"]), "sha256": one["sha256"]}

@@ -4,13 +4,14 @@ Files are written to `.geohaz/new`. Renaming that to `.geohaz/ready` is the one 
 are then moved into place, the manifest last; if that is cut short, the next reader or writer finishes it.
 """
 
+import itertools
 import json
 import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from geohaz.errors import GeohazError
+from geohaz.errors import GeohazError, warn
 from geohaz.io.hashing import sha256_of
 
 MANIFEST = "manifest.json"
@@ -60,10 +61,20 @@ class Staging:
 
     def commit(self) -> None:
         self.claim(name for name, _ in _files(self._new))
+        self._keep_edits()
         self._new.rename(self.folder / _WORK / "ready")
         _move_into_place(self.folder)
         for tiles in (self.folder / _WORK).glob("tiles-*"):
             shutil.rmtree(tiles)
+
+    def _keep_edits(self) -> None:
+        """Copy aside any file that the user has changed and that is about to be replaced."""
+        for name, digest in _listed(self.folder).items():
+            path = self.folder / name
+            if (self._new / name).exists() and path.is_file() and sha256_of(path) != digest:
+                copies = (path.with_name(f"{path.stem}.edited-{n}{path.suffix}") for n in itertools.count(1))
+                copy = shutil.copyfile(path, next(one for one in copies if not one.exists()))
+                warn(f"{path} has changed since geohaz wrote it. That version is kept as {copy.name}.")
 
 
 @contextmanager

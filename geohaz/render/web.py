@@ -15,12 +15,21 @@ from geohaz.io.manifest import map_file
 from geohaz.io.rasters import read_raster
 
 if TYPE_CHECKING:
-    from geohaz.api.result import Result
+    from geohaz.io.staging import Staging
+    from geohaz.render.content import Content
 
 _MOST_PIXELS = 300  # along a picture's longer side
 
 
-def write_page(result: "Result", path: Path) -> None:
+def check(plan: object) -> None: ...
+
+
+def names(plan: object, rasters: object) -> list[str]:
+    return ["index.html"]
+
+
+def write(content: "Content", stage: "Staging") -> None:
+    result, path = content.result, stage.path("index.html")
     stored = result.manifest
     west, south, east, north = stored.grid.edges
     corners = [[max(south, -85), west], [min(north, 85), east]]

@@ -1,0 +1,80 @@
+"""Round class breaks and their colours, shared by QGIS, the web page and the atlas."""
+
+import csv
+import math
+from dataclasses import dataclass
+from functools import cache
+from itertools import pairwise
+from typing import Literal
+
+import numpy as np
+
+from geohaz.arrays import Floats, Ints
+from geohaz.bundled import DATA_DIR
+
+Ramp = Literal["hazard", "ground"]
+
+_MOST_CLASSES = 12
+_LADDERS = ((1, 1.5, 2, 2.5, 3, 4, 5, 6, 8), (1, 1.5, 2, 3, 5, 7), (1, 2, 3, 5), (1, 2, 5), (1,))
+_WIDEST_RATIO = 300  # values further than this below the largest share the first class
+
+
+@dataclass(frozen=True)
+class Classes:
+    """Class i holds the values above `edges[i]`, up to and including `edges[i + 1]`."""
+
+    edges: tuple[float, ...]
+    colours: tuple[str, ...]  # as #rrggbb, light to dark
+    unit: str
+
+    @property
+    def labels(self) -> list[str]:
+        unit = "" if self.unit == "ratio" else f" {self.unit}"
+        return [f"{low:g} – {high:g}{unit}" for low, high in pairwise(self.edges)]
+
+    def index(self, values: Floats) -> Ints:
+        """Each value's class; -1 for NaN."""
+        return np.where(np.isnan(values), -1, np.searchsorted(self.edges[1:-1], values))
+
+
+def classify(values: Floats, unit: str, ramp: Ramp = "hazard") -> Classes:
+    """Classes that cover the values: in equal steps, or for hazard that spans a wide range, in growing ones."""
+    low, high = (
+        (float(np.nanmin(values)), float(np.nanmax(values))) if np.isfinite(values).any() else (0.0, 1.0)
+    )
+    edges = _growing(low, high) if ramp == "hazard" and high > 3 * low else _equal(low, high)
+    stops = _stops(ramp)
+    at = np.linspace(0, len(stops) - 1, len(edges) - 1)
+    colours = np.transpose([np.interp(at, np.arange(len(stops)), channel) for channel in stops.T])
+    names = tuple("#{:02x}{:02x}{:02x}".format(*rgb) for rgb in colours.round().astype(int))
+    return Classes(tuple(float(f"{edge:.6g}") for edge in edges), names, unit)
+
+
+def _equal(low: float, high: float) -> list[float]:
+    power = 10.0 ** math.floor(math.log10((max(high - low, 0.02 * high) or 1.0) / _MOST_CLASSES))
+    for step in (power * factor for factor in (1, 2, 5, 10, 20)):
+        first, last = math.floor(low / step), math.ceil(high / step)
+        if last - first <= _MOST_CLASSES:
+            break
+    return [i * step for i in range(first, max(last, first + 1) + 1)]
+
+
+def _growing(low: float, high: float) -> list[float]:
+    floor = max(low, high / _WIDEST_RATIO)
+    powers = range(math.floor(math.log10(floor)), math.ceil(math.log10(high)) + 1)
+    for ladder in _LADDERS:
+        rungs = np.outer([10.0**power for power in powers], ladder).ravel()
+        edges: list[float] = rungs[
+            max(np.searchsorted(rungs, floor, "right") - 1, 0) : np.searchsorted(rungs, high) + 1
+        ].tolist()
+        if len(edges) <= _MOST_CLASSES + 1:
+            break
+    return [0.0, *edges[1:]] if low < edges[0] else edges
+
+
+@cache
+def _stops(ramp: Ramp) -> Floats:
+    with (DATA_DIR / "colour_ramps.csv").open(encoding="utf-8", newline="") as file:
+        return np.array(
+            [[row[c] for c in "rgb"] for row in csv.DictReader(file) if row["ramp"] == ramp], float
+        )

@@ -1,0 +1,159 @@
+"""What a stored result has to show. The QGIS project, the web page, the atlas and the workbook all draw on this."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+import shapely
+from contourpy import contour_generator
+
+from geohaz.arrays import Floats
+from geohaz.imt import Imt
+from geohaz.io import manifest as files
+from geohaz.io.places import Place, counties_in, states_in, towns_in
+from geohaz.io.rasters import read_raster
+from geohaz.io.regions import read_outline
+from geohaz.model.epicentres import Points
+from geohaz.model.sources import Source
+from geohaz.probability import Probability
+from geohaz.render.classes import Classes, classify
+from geohaz.render.summary import describe_source
+
+if TYPE_CHECKING:
+    from geohaz.api.result import Result
+
+_CONTOUR_CELLS = 600  # along the longer side; a finer map is thinned for its contours
+
+
+@dataclass(frozen=True)
+class Picture:
+    """One raster of the result. Only a hazard map has a condition and a probability."""
+
+    file: str
+    title: str
+    unit: str
+    imt: Imt | None = None
+    condition: str | None = None
+    probability: Probability | None = None
+
+
+@dataclass(frozen=True)
+class SourceView:
+    """A source to draw. A rate raster has `cells`, and its geometry is their hull. All text is the user's."""
+
+    layer: str
+    name: str
+    kind: str  # "zone", "fault", "point" or "grid"
+    geometry: shapely.Geometry
+    summary: str
+    attributes: dict[str, object]
+    cells: Points | None
+
+
+class Content:
+    def __init__(self, result: "Result") -> None:
+        self.result, self.manifest = result, result.manifest
+        self._classes: dict[Picture, Classes] = {}
+
+    @cached_property
+    def maps(self) -> list[Picture]:
+        """The hazard maps, by condition, probability and period."""
+        stored = self.manifest
+        return [
+            Picture(
+                files.map_file(condition, imt, level),
+                f"{imt} on {condition}, {level}",
+                "g",
+                imt,
+                condition,
+                level,
+            )
+            for condition in stored.conditions
+            for level in stored.probabilities
+            for imt in sorted(stored.imts)
+        ]
+
+    @cached_property
+    def extras(self) -> list[Picture]:
+        """Whichever the result has of thickness, Vs30, amplification and the like."""
+        possible = [
+            Picture(files.THICKNESS_FILE, "Sediment thickness", "m"),
+            Picture(files.VS30_FILE, "Soil Vs30", "m/s"),
+        ]
+        possible += [
+            Picture(files.amplification_file(imt), f"{imt}, soil over rock", "ratio", imt)
+            for imt in sorted(self.manifest.imts)
+        ]
+        return [picture for picture in possible if picture.file in self.manifest.files]
+
+    def values(self, picture: Picture) -> Floats:
+        """By row and column of the manifest's grid, even if the published raster is projected. Not kept in memory."""
+        values = read_raster(self.result.grid_file(picture.file)).values
+        if picture not in self._classes:
+            self._classes[picture] = classify(
+                values, picture.unit, "hazard" if picture.unit == "g" else "ground"
+            )
+        return values
+
+    def classes(self, picture: Picture) -> Classes:
+        if picture not in self._classes:
+            self.values(picture)
+        return self._classes[picture]
+
+    def contours(self, picture: Picture) -> list[tuple[float, shapely.MultiLineString]]:
+        """Lines in degrees along the inner class edges."""
+        grid = self.manifest.grid
+        step = -(-max(grid.rows, grid.columns) // _CONTOUR_CELLS)
+        values = self.values(picture)[::step, ::step]
+        if min(values.shape) < 2:
+            return []
+        lines = contour_generator(grid.lon[::step], grid.lat[::step], np.ma.masked_invalid(values))
+        found = [(edge, lines.lines(edge)) for edge in self.classes(picture).edges[1:-1]]
+        tolerance_deg = step * grid.resolution_deg / 20
+        return [
+            (edge, shapely.simplify(shapely.MultiLineString(list(parts)), tolerance_deg))
+            for edge, parts in found
+            if len(parts)
+        ]
+
+    @cached_property
+    def sources(self) -> list[SourceView]:
+        west, _, east, _ = self.manifest.grid.bounds
+        return [source_view(source, (west + east) / 2) for source in self.result.sources]
+
+    @cached_property
+    def region(self) -> shapely.Geometry | None:
+        """The outline that the map was cut to."""
+        return read_outline(self.result.file(files.REGION_FILE), "polygon") if self.manifest.region else None
+
+    @cached_property
+    def states(self) -> list[Place]:
+        return states_in(self.manifest.grid.bounds)
+
+    @cached_property
+    def counties(self) -> list[Place]:
+        return counties_in(self.manifest.grid.bounds)
+
+    @cached_property
+    def towns(self) -> list[Place]:
+        """Largest first."""
+        return towns_in(self.manifest.grid.bounds)
+
+
+def source_view(source: Source, near_lon: float) -> SourceView:
+    """The source, in longitudes that are continuous with `near_lon`."""
+    cells = source.drawing if isinstance(source.drawing, Points) else None
+    shape = (
+        shapely.convex_hull(shapely.linestrings(np.tile(cells.lon, 2), np.tile(cells.lat, 2)))
+        if cells
+        else source.drawing
+    )
+    west, _, east, _ = shapely.bounds(shape)
+    shape = shapely.transform(
+        shape, np.array([360.0 * round((near_lon - (west + east) / 2) / 360), 0]).__add__
+    )
+    kind = "grid" if cells else ("point", "fault", "zone")[shapely.get_dimensions(shape)]
+    return SourceView(
+        source.layer, source.name, kind, shape, describe_source(source), dict(source.attributes), cells
+    )
