@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import settings
+from requirements import lacking
 
 from geohaz.cli import main
 
@@ -18,10 +19,7 @@ def reference():
     for folder in (root / "reference", root):
         if (folder / "peer").is_dir():
             return folder
-    why = "needs the reference data: put it at ../shared or set GEOHAZ_REFERENCE"
-    if os.environ.get("GEOHAZ_REQUIRE_REFERENCE"):
-        pytest.fail(why)
-    pytest.skip(why)
+    lacking("needs the reference data: put it at ../shared or set GEOHAZ_REFERENCE")
 
 
 @dataclass
