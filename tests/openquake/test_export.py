@@ -72,7 +72,9 @@ def test_openquake_gives_the_models_hazard(cli, tmp_path, case):
     stored = [path for path in (DATA / case / "job").rglob("*") if path.is_file()]
     assert len(stored) >= 2
     for path in stored:
-        ran, now = (p.read_text(encoding="utf-8") for p in (path, tmp_path / path.relative_to(DATA / case / "job")))
+        ran, now = (
+            p.read_text(encoding="utf-8") for p in (path, tmp_path / path.relative_to(DATA / case / "job"))
+        )
         assert NUMBER.sub("#", now) == NUMBER.sub("#", ran)
         assert np.allclose(*(np.array(NUMBER.findall(text), float) for text in (now, ran)), 1e-6, 0)
     assert worst_misfit(load_model(DATA / case), case) < 0.03
@@ -88,12 +90,12 @@ def test_a_table_holds_the_capped_median_and_the_replaced_sigma(cli, tmp_path):
     export(cli, DATA / "tables", tmp_path)
     with h5py.File(tmp_path / "tables" / "toro1997_sigma_ln_0_5.hdf5") as file:
         assert file["Distances"].attrs["metric"] == "rjb"
-        distance_km = file["Distances"][:, 0, 7]
-        quakes = Scenarios.of(file["Mw"][7], distance_km, distance_km)
+        distance_km = file["Distances"][:, 0, -1]
+        quakes = Scenarios.of(file["Mw"][-1], distance_km, distance_km)
         for name, period_s in (("PGA", 0), ("SA", file["IMLs/T"][0])):
             median_g = np.exp(registry.create("toro1997").predict(Imt(period_s), quakes)[0])
             assert median_g.max() > 0.6
-            assert file[f"IMLs/{name}"][:, 0, 7] == pytest.approx(np.minimum(median_g, 0.6), 1e-6)
+            assert file[f"IMLs/{name}"][:, 0, -1] == pytest.approx(np.minimum(median_g, 0.6), 1e-6)
             assert (file[f"Total/{name}"][:] == 0.5).all()
 
 
@@ -105,7 +107,15 @@ def test_material_differences_are_refused_together_and_then_recorded(cli, tmp_pa
         ("depth_km = 6", 'depth_km = 6\nscaling = "peer"\nstrike_deg = "mean"\nbottom_km = 20'),
         ('"cy2014"', '"cy2014", pga_floor = "none"'),
     )
-    named = ("both tails at 1.5", "ceiling", "cap on the median", "cluster", "depth_pdf", "over strike", "the rake")
+    named = (
+        "both tails at 1.5",
+        "ceiling",
+        "cap on the median",
+        "cluster",
+        "depth_pdf",
+        "over strike",
+        "the rake",
+    )
     refusal = export(cli, toml, tmp_path / "job")
     errors = "\n".join(line for line in refusal.err.splitlines() if line.startswith("error"))
     assert refusal.status and not (tmp_path / "job").exists()
@@ -120,7 +130,9 @@ def test_text_stays_text(cli, tmp_path):
     toml = edited(tmp_path, ('"Classes: 100% <é>"', name), ('"faults active"', name))
     assert export(cli, toml, tmp_path / "job").status == 0
     assert "sites" not in settings(tmp_path / "job")
-    names = {e.get("name") for path in (tmp_path / "job").rglob("*.xml") for e in ElementTree.parse(path).iter()}
+    names = {
+        e.get("name") for path in (tmp_path / "job").rglob("*.xml") for e in ElementTree.parse(path).iter()
+    }
     assert {'zones/ring <&> "é"', "a\nsites = 0 0\n</nrml> &   = yes"} <= names
 
 

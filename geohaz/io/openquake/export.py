@@ -42,7 +42,7 @@ def export_openquake(
     active = [(s, v) for s in model.sources for v in s.variants if v.path.weight * v.rate_per_yr]
     if not active:
         raise GeohazError(f"The model {model.name} has no earthquakes. Give a source a rate.")
-    differences = Differences()
+    differences = Differences(accept)
     classes = [one for name, one in model.gmm_classes.items() if any(v.gmm_class == name for _, v in active)]
     regions = _regions(classes)
     gmms = GmmWriter(imts, model.rock, differences)
@@ -85,7 +85,7 @@ def export_openquake(
         differences.add(f"OpenQuake leaves out earthquakes below M {SMALLEST_MAG:g}.", material=True)
     for line in differences.lines(material=False, most_places=3):
         warn(line)
-    if differences.material and not accept:
+    if differences.refused:
         raise GeohazError(
             *differences.lines(material=True, most_places=3),
             "OpenQuake would give other numbers than geohaz, so nothing was written. Change the model, or export "

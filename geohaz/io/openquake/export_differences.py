@@ -8,8 +8,13 @@ from dataclasses import dataclass, field
 class Differences:
     """Texts, each with the layers or classes that it concerns."""
 
+    accepted: bool = False
     material: dict[str, list[str]] = field(default_factory=dict)
     slight: dict[str, list[str]] = field(default_factory=dict)
+
+    @property
+    def refused(self) -> bool:
+        return bool(self.material) and not self.accepted
 
     def add(self, text: str, where: str = "", *, material: bool = False) -> None:
         places = (self.material if material else self.slight).setdefault(text, [])

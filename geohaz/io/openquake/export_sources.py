@@ -107,7 +107,10 @@ class SourceWriter:
             shapes = list(self._areas(source, place, limits))
         else:
             lon, lat, factors = self._points(source, place)
-        for part, planes in self._planes(source, style, recurrence.mags, spread).items():
+        by_size = self._planes(source, style, recurrence.mags, spread)
+        if self._differences.refused:  # nothing will be written, and a large raster takes long to spell out
+            return
+        for part, planes in by_size.items():
             total = math.fsum(planes.values())
             each = (
                 node("nodalPlane", strike=s, dip=d, rake=r, probability=p / total)
@@ -176,7 +179,8 @@ class SourceWriter:
             )
             spacing_km = float(f"{min(POINT_SPACING_KM, math.sqrt(area_km2) / 20, radius_km):.2g}")
             ring = node("gml:Polygon", node("gml:exterior", node("gml:LinearRing", _positions(lon, lat))))
-            yield node("areaGeometry", ring, *limits, discretization=spacing_km), area_km2 / sum(areas_km2)
+            own = {"discretization": spacing_km} if spacing_km < POINT_SPACING_KM else {}
+            yield node("areaGeometry", ring, *limits, **own), area_km2 / sum(areas_km2)
 
     def _points(self, source: Source, points: Points) -> tuple[Floats, Floats, Floats]:
         """Epicentres and factors, with each cell divided evenly."""

@@ -69,7 +69,7 @@ def read_config(path: Path) -> dict[str, Any]:
     problems.raise_any()
     usual = [str(imt) for imt in [imt for imt in imts if imt.period_s in _MAP_PERIODS_S] or imts]
     return {
-        "name": str(config.get("model.name", "USGS 2018 central and eastern US")),
+        "name": str(config.get("model.name") or "USGS 2018 central and eastern US"),
         "map": {
             "bounds": _BOUNDS,
             "resolution_deg": _RESOLUTION_DEG,
