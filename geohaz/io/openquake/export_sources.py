@@ -153,7 +153,7 @@ class SourceWriter:
                     strikes = list(range(0, 180 if plane.dip_deg == 90 else 360, step))
                     text = f"a random strike becomes strikes {step}° apart."
                     if style.mean_distance:
-                        text = "the distance averaged over strike becomes a random strike, which raises the hazard."
+                        text = "the distance averaged over strike becomes a random strike."
                     self._differences.add(text, source.layer, material=style.mean_distance)
                 for strike in strikes:
                     found[part][strike, plane.dip_deg, _rake(plane.rake_deg)] += plane.weight / len(strikes)
