@@ -14,6 +14,8 @@ Progress = Callable[[str, int, int], None]
 
 _PRESENTERS = (
     # Modules of geohaz.render, in the order that they run.
+    "projected",
+    "qgis",
     "web",
 )
 

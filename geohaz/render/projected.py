@@ -1,0 +1,219 @@
+"""The published rasters in a projected CRS. Each cell is a look-up at its centre, not a resampled picture."""
+
+import math
+import tempfile
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+from pyproj import CRS, Transformer
+from pyproj.exceptions import ProjError
+from rasterio.transform import Affine
+
+from geohaz.arrays import Floats, Ints
+from geohaz.errors import GeohazError, GeohazWarning, warn
+from geohaz.grid import Bounds, Grid
+from geohaz.io import manifest as files
+from geohaz.io.crs import ToLonLat, parse_crs
+from geohaz.io.hashing import sha256_of
+from geohaz.io.manifest import Manifest
+from geohaz.io.rasters import Raster, read_raster, write_raster
+from geohaz.io.staging import Staging
+from geohaz.render.content import Content, Picture
+
+_ROUND_SIZES = (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
+_MOST_STRETCH = 4  # the largest scale on the map over the smallest
+_BLOCK_CELLS = 128  # the side of the squares that are looked up at once
+_CURE = "Choose a CRS made for this area, such as its State Plane or UTM zone, or leave out --crs."
+
+
+@dataclass(frozen=True)
+class Projection:
+    """Square cells that cover a map. Lengths are in the CRS's own unit."""
+
+    crs: CRS
+    size: float
+    left: float
+    top: float
+    columns: int
+    rows: int
+
+    @property
+    def edges(self) -> Bounds:
+        return self.left, self.top - self.rows * self.size, self.left + self.columns * self.size, self.top
+
+    def raster(self, values: Floats) -> Raster:
+        return Raster(values, Affine(self.size, 0, self.left, 0, -self.size, self.top), self.crs.to_wkt())
+
+
+def projection_of(plan: Manifest) -> Projection | None:
+    """The cells of the published rasters; None if they are the map's own."""
+    if plan.presentation.crs is None:
+        return None
+    crs = parse_crs(plan.presentation.crs, "--crs")
+    if crs.equals("EPSG:4326", ignore_axis_order=True):
+        return None
+    if not crs.is_projected:
+        raise GeohazError(
+            f'--crs: "{crs.name}" is not projected. Give a projected CRS, or EPSG:4326 for longitude and latitude.'
+        )
+    lon, lat = _lattice(plan.grid)
+    xy = _projected(crs, lon, lat)
+    if not np.isfinite(xy).all() or ToLonLat(crs, "--crs").impossible(lon, lat).any():
+        raise GeohazError(f"--crs: {_mismatch(crs, plan.grid)} {_CURE}")
+    # Lengths in the CRS for one degree of longitude, and of latitude.
+    east = np.hypot(*np.diff(xy, axis=2)) / np.diff(lon, axis=1)
+    north = np.hypot(*np.diff(xy, axis=1)) / np.diff(lat, axis=0)
+    scales = np.concatenate([(east / np.cos(np.radians(lat[:, 1:])))[1:-1].ravel(), north.ravel()])
+    if scales.max() > _MOST_STRETCH * scales.min():
+        raise GeohazError(f'--crs: "{crs.name}" would tear this map, or stretch it out of shape. {_CURE}')
+    own = plan.grid.resolution_deg * math.sqrt(np.median(east) * np.median(north))
+    power = 10.0 ** math.floor(math.log10(own))
+    size = power * max(step for step in _ROUND_SIZES if step == 1 or step * power <= own)
+    left, bottom = (math.floor(axis.min() / size) for axis in xy)
+    right, top = (math.ceil(axis.max() / size) for axis in xy)
+    return Projection(crs, size, left * size, top * size, right - left, top - bottom)
+
+
+def check(plan: Manifest) -> None:
+    if not (projection := projection_of(plan)):
+        return
+    crs, (lon, lat) = projection.crs, _lattice(plan.grid)
+    with tempfile.TemporaryDirectory() as folder:
+        write_raster(Path(folder, "trial.tif"), projection.raster(np.zeros((2, 2))))
+        try:
+            stored = CRS.from_wkt(read_raster(Path(folder, "trial.tif")).crs.to_wkt())
+            moved = np.abs(_projected(stored, lon, lat) - _projected(crs, lon, lat)).max()
+        except GeohazError:
+            moved = math.inf
+    if not moved < projection.size / 10:
+        raise GeohazError(f'--crs: a GeoTIFF cannot hold "{crs.name}". {_CURE}')
+    if area := crs.area_of_use:
+        span = (area.east - area.west) % 360 or 360
+        if not (((lon - area.west) % 360 <= span) & (lat >= area.south) & (lat <= area.north)).any():
+            warn(f"--crs: {_mismatch(crs, plan.grid)} Check that it is the CRS that you meant.")
+
+
+def names(plan: Manifest, rasters: Sequence[str]) -> list[str]:
+    return [files.unprojected_file(name) for name in rasters if "/" not in name and plan.presentation.crs]
+
+
+def write(content: Content, stage: Staging) -> None:
+    projection, pictures = projection_of(content.manifest), [*content.maps, *content.extras]
+    if projection:
+        shape = (len(pictures), projection.rows, projection.columns)
+        with tempfile.TemporaryFile(dir=stage.folder) as file:  # so that memory does not grow with the maps
+            store = np.memmap(file, np.float32, shape=shape)
+            cell = _fill(store, pictures, content, projection)
+            for picture, values in zip(pictures, store, strict=True):
+                original = read_raster(content.result.grid_file(picture.file))
+                mapped = (cell >= 0) & ~np.isnan(original.values.ravel()[cell])
+                _write(stage, files.unprojected_file(picture.file), original, original, picture)
+                _write(
+                    stage,
+                    picture.file,
+                    projection.raster(np.where(mapped, values, np.nan)),
+                    original,
+                    picture,
+                )
+        if content.result.folder == stage.path(pictures[0].file).parent:
+            _note_originals(content, pictures, stage)
+    else:
+        for picture in pictures:
+            if files.unprojected_file(picture.file) in content.manifest.files:
+                original = read_raster(content.result.grid_file(picture.file))
+                _write(stage, picture.file, original, original, picture)
+
+
+def _fill(
+    store: Floats,
+    pictures: Sequence[Picture],
+    content: Content,
+    projection: Projection,
+) -> Ints:
+    """Store each picture's values, and return the index of the map's cell under each new one (-1 if none)."""
+    grid, to_lon_lat = content.manifest.grid, ToLonLat(projection.crs, "--crs")
+    cell = np.full(store.shape[1:], -1, np.int32)
+    corner = projection.raster(np.empty((0, 0)))
+    ground = {one.file: content.values(one) for one in pictures if not one.imt}
+    for top, left in product(*(range(0, size, _BLOCK_CELLS) for size in cell.shape)):
+        block = np.mgrid[
+            top : min(top + _BLOCK_CELLS, cell.shape[0]), left : min(left + _BLOCK_CELLS, cell.shape[1])
+        ]
+        rows, columns = block.reshape(2, -1)
+        lon, lat = to_lon_lat(*corner.xy(columns + 0.5, rows + 0.5))
+        with np.errstate(invalid="ignore"):
+            row, column = grid.position(lon, lat)
+        if not (on := ~np.isnan(row)).any():
+            continue
+        under = np.round([row[on], column[on]]).astype(int)
+        cell[rows[on], columns[on]] = np.ravel_multi_index(tuple(under), (grid.rows, grid.columns), "clip")
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", GeohazWarning)  # they were given when the map was made
+            for k, values in enumerate(_looked_up(content, pictures, ground, lon[on], lat[on])):
+                store[k, rows[on], columns[on]] = values
+    return cell
+
+
+def _looked_up(
+    content: Content, pictures: Sequence[Picture], ground: dict[str, Floats], lon: Floats, lat: Floats
+) -> Iterator[Floats | float]:
+    stored = content.manifest
+    conditions = ["rock", "soil"] if "soil" in stored.conditions else ["rock"]
+    found = content.result.lookup(lon, lat, condition=conditions, strict=False)
+    for picture in pictures:
+        if picture.imt:
+            value_g = found.value_g[:, :, stored.imts.index(picture.imt)]
+            if picture.condition and picture.probability:
+                level = stored.probabilities.index(picture.probability)
+                yield value_g[:, conditions.index(picture.condition), level]
+            elif stored.response:
+                yield stored.response.factor(picture.imt, found.sediment_m)
+            else:
+                yield value_g[:, 1, 0] / value_g[:, 0, 0]
+        elif picture.file == files.THICKNESS_FILE and content.result.thickness:
+            yield found.sediment_m
+        elif (low := float(np.nanmin(ground[picture.file]))) == np.nanmax(ground[picture.file]):
+            yield low
+        else:
+            soil = content.result.model.soil
+            assert soil and soil.vs30
+            yield soil.vs30.at(lon, lat)[0]
+
+
+def _write(stage: Staging, name: str, raster: Raster, original: Raster, picture: Picture) -> None:
+    """Only a published map has the tag POE, so that a search by tags finds each map once."""
+    tags = {key: value for key, value in original.tags.items() if key not in ("POE", "AREA_OR_POINT")}
+    if picture.probability and name == picture.file:
+        tags["POE"] = str(picture.probability.poe)
+    write_raster(stage.path(name), raster, tags=tags, unit=picture.unit, description=picture.title)
+
+
+def _note_originals(content: Content, pictures: Sequence[Picture], stage: Staging) -> None:
+    """A new result's rasters were replaced where they lay. Tell the later presenters where they went."""
+    listed = dict(content.manifest.files)
+    for name in (name for one in pictures for name in (one.file, files.unprojected_file(one.file))):
+        listed[name] = {"bytes": stage.path(name).stat().st_size, "sha256": sha256_of(stage.path(name))}
+    content.manifest = content.result.manifest = replace(content.manifest, files=listed)
+
+
+def _lattice(grid: Grid) -> tuple[Floats, Floats]:
+    west, south, east, north = grid.edges
+    lon, lat = np.meshgrid(np.linspace(west, east, 101), np.linspace(max(south, -90), min(north, 90), 101))
+    return lon, lat
+
+
+def _projected(crs: CRS, lon: Floats, lat: Floats) -> Floats:
+    try:
+        return np.array(Transformer.from_crs("EPSG:4326", crs, always_xy=True).transform(lon, lat))
+    except ProjError:
+        raise GeohazError(f'--crs: WGS84 cannot be converted to "{crs.name}". {_CURE}') from None
+
+
+def _mismatch(crs: CRS, grid: Grid) -> str:
+    extent = "longitude {0:g} to {2:g}, latitude {1:g} to {3:g}"
+    meant = f"is for {extent.format(*crs.area_of_use.bounds)}" if crs.area_of_use else "is for another area"
+    return f'"{crs.name}" {meant}, but the map covers {extent.format(*grid.bounds)}.'
