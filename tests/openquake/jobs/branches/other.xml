@@ -2,7 +2,7 @@
 <nrml xmlns="http://openquake.org/xmlns/nrml/0.5" xmlns:gml="http://www.opengis.net/gml">
 <sourceModel name="m">
 <sourceGroup tectonicRegion="Active Shallow Crust">
-<simpleFaultSource id="f" name="f" tectonicRegion="Active Shallow Crust">
+<simpleFaultSource id="g" name="g" tectonicRegion="Active Shallow Crust">
   <simpleFaultGeometry><gml:LineString><gml:posList>10.0 45.0 10.3 45.2</gml:posList></gml:LineString><dip>60</dip><upperSeismoDepth>0</upperSeismoDepth><lowerSeismoDepth>14</lowerSeismoDepth></simpleFaultGeometry>
   <magScaleRel>WC1994</magScaleRel><ruptAspectRatio>1.5</ruptAspectRatio>
   <truncGutenbergRichterMFD aValue="2.3" bValue="0.9" minMag="5.6" maxMag="7"/>

@@ -13,21 +13,21 @@
   <logicTreeBranch branchID="ab1"><uncertaintyModel>3.3 1.05</uncertaintyModel><uncertaintyWeight>0.5</uncertaintyWeight></logicTreeBranch>
   <logicTreeBranch branchID="ab2"><uncertaintyModel>2.4 0.85</uncertaintyModel><uncertaintyWeight>0.5</uncertaintyWeight></logicTreeBranch>
 </logicTreeBranchSet>
-<logicTreeBranchSet branchSetID="b" uncertaintyType="bGRRelative" applyToTectonicRegionType="Active Shallow Crust">
+<logicTreeBranchSet branchSetID="b" uncertaintyType="bGRRelative" applyToTectonicRegionType="Active Shallow Crust" applyToBranches="x1 x2 ab1 ab2">
   <logicTreeBranch branchID="b1"><uncertaintyModel>-0.15</uncertaintyModel><uncertaintyWeight>0.3</uncertaintyWeight></logicTreeBranch>
   <logicTreeBranch branchID="b2"><uncertaintyModel>0.15</uncertaintyModel><uncertaintyWeight>0.7</uncertaintyWeight></logicTreeBranch>
 </logicTreeBranchSet>
-<logicTreeBranchSet branchSetID="mx" uncertaintyType="maxMagGRRelative" applyToSources="p f">
+<logicTreeBranchSet branchSetID="mx" uncertaintyType="maxMagGRRelative" applyToSources="p f g">
   <logicTreeBranch branchID="mx1"><uncertaintyModel>-0.25</uncertaintyModel><uncertaintyWeight>0.4</uncertaintyWeight></logicTreeBranch>
   <logicTreeBranch branchID="mx2"><uncertaintyModel>0.45</uncertaintyModel><uncertaintyWeight>0.6</uncertaintyWeight></logicTreeBranch>
-</logicTreeBranchSet>
-<logicTreeBranchSet branchSetID="top" uncertaintyType="maxMagGRAbsolute" applyToSources="f" applyToBranches="mx1">
-  <logicTreeBranch branchID="top1"><uncertaintyModel>6.5</uncertaintyModel><uncertaintyWeight>0.5</uncertaintyWeight></logicTreeBranch>
-  <logicTreeBranch branchID="top2"><uncertaintyModel>7.3</uncertaintyModel><uncertaintyWeight>0.5</uncertaintyWeight></logicTreeBranch>
 </logicTreeBranchSet>
 <logicTreeBranchSet branchSetID="dip" uncertaintyType="simpleFaultDipRelative" applyToSources="f">
   <logicTreeBranch branchID="dip1"><uncertaintyModel>-20</uncertaintyModel><uncertaintyWeight>0.5</uncertaintyWeight></logicTreeBranch>
   <logicTreeBranch branchID="dip2"><uncertaintyModel>15</uncertaintyModel><uncertaintyWeight>0.5</uncertaintyWeight></logicTreeBranch>
+</logicTreeBranchSet>
+<logicTreeBranchSet branchSetID="top" uncertaintyType="maxMagGRAbsolute" applyToSources="f" applyToBranches="dip1">
+  <logicTreeBranch branchID="top1"><uncertaintyModel>6.5</uncertaintyModel><uncertaintyWeight>0.5</uncertaintyWeight></logicTreeBranch>
+  <logicTreeBranch branchID="top2"><uncertaintyModel>7.3</uncertaintyModel><uncertaintyWeight>0.5</uncertaintyWeight></logicTreeBranch>
 </logicTreeBranchSet>
 </logicTree>
 </nrml>

@@ -1,0 +1,57 @@
+"""Imported jobs against OpenQuake 3.26.2. `tests/openquake_compare.py --remake` makes the stored results."""
+
+import os
+
+import numpy as np
+import pytest
+from openquake_compare import JOBS, misfits, openquake, qa_jobs, qa_misfits, stored, summary
+
+from geohaz import GeohazError
+
+# OpenQuake's 20 km lattice is its own error in one, and its mean of 50-year probabilities differs in the other.
+EXPLAINED = ("coarse_zone", "branches_50_years")
+
+
+def worst(name, sample_zones=False):
+    found = misfits(JOBS[name] / "job.ini", stored(JOBS[name]), sample_zones)
+    print(f"{name}: {summary(found)}")
+    assert np.isfinite(found).mean() > 0.8
+    return np.nanmax(np.abs(found))
+
+
+def test_state_benchmark():
+    assert len(stored(JOBS["state_benchmark"])) == 30 * 8
+    assert worst("state_benchmark") < 0.03
+
+
+@pytest.mark.parametrize("name", sorted(JOBS.keys() - {"state_benchmark", *EXPLAINED}))
+def test_small_jobs(name):
+    assert worst(name) < 0.02
+
+
+def test_a_coarse_lattice_is_the_whole_of_a_zones_misfit():
+    assert worst("coarse_zone") > 0.05
+    assert worst("coarse_zone", sample_zones=True) < 0.005
+
+
+def test_a_mean_of_probabilities_is_a_little_below_a_mean_of_rates():
+    job = JOBS["branches_50_years"]
+    found = misfits(job / "job.ini", stored(job))
+    assert found[:, 0].min() > 0 and found[:, 0].max() > 3 * np.abs(found[:, 2]).max()
+
+
+@pytest.mark.skipif(
+    not os.environ.get("GEOHAZ_OPENQUAKE"),
+    reason="set GEOHAZ_OPENQUAKE to a Python environment with OpenQuake",
+)
+def test_openquakes_own_cases():
+    env, worst_of = os.environ["GEOHAZ_OPENQUAKE"], {}
+    with openquake(env) as peer:
+        for name, ini in qa_jobs(env).items():
+            try:
+                _, sampled = qa_misfits(peer, ini)
+            except GeohazError:
+                continue
+            worst_of[name] = np.nanmax(np.abs(sampled), initial=0)
+    assert len(worst_of) >= 15
+    assert {name: misfit for name, misfit in worst_of.items() if misfit > 0.03} == {}
