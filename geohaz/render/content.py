@@ -1,8 +1,9 @@
 """What a stored result has to show. The QGIS project, the web page, the atlas and the workbook all draw on this."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
@@ -112,7 +113,7 @@ class Content:
         found = [(edge, lines.lines(edge)) for edge in self.classes(picture).edges[1:-1]]
         tolerance_deg = step * grid.resolution_deg / 20
         return [
-            (edge, shapely.simplify(shapely.MultiLineString(list(parts)), tolerance_deg))
+            (edge, _simplified(parts, tolerance_deg))
             for edge, parts in found
             if len(parts)
         ]
@@ -139,6 +140,13 @@ class Content:
     def towns(self) -> list[Place]:
         """Largest first."""
         return towns_in(self.manifest.grid.bounds)
+
+
+def _simplified(paths: Sequence[Any], tolerance_deg: float) -> shapely.MultiLineString:
+    owner = np.repeat(np.arange(len(paths)), list(map(len, paths)))
+    lines = shapely.linestrings(np.concatenate(paths), indices=owner)
+    simple = shapely.simplify(lines, tolerance_deg, preserve_topology=False)  # several times quicker
+    return shapely.multilinestrings(np.where(shapely.length(simple) > 0, simple, lines))
 
 
 def source_view(source: Source, near_lon: float) -> SourceView:
