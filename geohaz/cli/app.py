@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from geohaz import __version__
+from geohaz.cli.atlas import atlas
 from geohaz.cli.catalog import catalog
 from geohaz.cli.check import check
 from geohaz.cli.curves import curves
@@ -33,6 +34,7 @@ def _root(version: Annotated[bool, typer.Option("--version", help="Print the ver
 app.command("map")(map_command)
 app.command()(lookup)
 app.command()(render)
+app.command()(atlas)
 app.command()(curves)
 app.command()(check)
 app.command()(init)

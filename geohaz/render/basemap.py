@@ -13,7 +13,7 @@ import shapely
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.font_manager import FontProperties
+from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 from matplotlib.patheffects import withStroke
@@ -30,7 +30,7 @@ _WIDEST_WITH_COUNTIES_DEG = 16
 _LONGEST_LABEL = 32
 _SOURCE_STYLES: dict[str, tuple[str, dict[str, Any]]] = {
     "zone": ("Source zone", {"color": "#1f5fa8", "linewidth": 0.8}),
-    "grid": ("Limit of gridded seismicity", {"color": "#2e7d4f", "linewidth": 0.8, "linestyle": "--"}),
+    "grid": ("Gridded seismicity", {"color": "#2e7d4f", "linewidth": 0.8, "linestyle": "--"}),
     "fault": ("Fault", {"color": "#c1121f", "linewidth": 1.5}),
     "point": ("Point source", {"color": "#c1121f", "linestyle": "", "marker": "^", "markersize": 3}),
 }
@@ -40,6 +40,12 @@ def plain(text: str) -> str:
     """A user's text for any matplotlib label: on one line, and never read as mathematics."""
     printable = "".join(letter if letter.isprintable() else " " for letter in text)
     return printable.replace("$", r"\$")
+
+
+def unprintable(text: str) -> str:
+    """The letters of a text that the font lacks."""
+    known = get_font(findfont(FontProperties())).get_charmap()
+    return "".join(one for one in dict.fromkeys(text) if one.isprintable() and ord(one) not in known)
 
 
 def draw_frame(axes: Axes, bounds: Bounds, size_pt: float = 7) -> None:
@@ -56,10 +62,10 @@ def draw_frame(axes: Axes, bounds: Bounds, size_pt: float = 7) -> None:
     axes.grid(color="#555555", linewidth=0.3, alpha=0.5, linestyle=(0, (4, 4)))
 
 
-def draw_outlines(axes: Axes) -> None:
+def draw_outlines(axes: Axes, counties: bool = True) -> None:
     """US states, and their counties unless the map is too wide for them. Elsewhere this draws nothing."""
     west, _, east, _ = bounds = _bounds(axes)
-    if east - west <= _WIDEST_WITH_COUNTIES_DEG:
+    if counties and east - west <= _WIDEST_WITH_COUNTIES_DEG:
         draw_shapes(axes, [one.geometry for one in counties_in(bounds)], color="#777777", linewidth=0.25)
     draw_shapes(axes, [one.geometry for one in states_in(bounds)], color="#222222", linewidth=0.7)
 
@@ -74,11 +80,12 @@ def draw_shapes(axes: Axes, shapes: Iterable[shapely.Geometry], **style: Any) ->
     axes.add_collection(LineCollection(paths, **{"zorder": 2, **style}), autolim=False)
 
 
-def draw_sources(axes: Axes, sources: Sequence[SourceView]) -> list[Artist]:
+def draw_sources(axes: Axes, sources: Sequence[SourceView], **changes: Any) -> list[Artist]:
     """Draw those in view (`content.source_view` makes them), and return a legend's handle for each kind."""
     view = shapely.box(*_bounds(axes))
     handles: list[Artist] = []
-    for kind, (label, style) in _SOURCE_STYLES.items():
+    for kind, (label, usual) in _SOURCE_STYLES.items():
+        style = usual | changes
         shapes = [one.geometry for one in sources if one.kind == kind and view.intersects(one.geometry)]
         if not shapes:
             continue
