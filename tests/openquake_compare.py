@@ -16,6 +16,7 @@ import subprocess
 import tempfile
 import warnings
 from collections import Counter, defaultdict
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -30,19 +31,45 @@ JOBS["state_benchmark"] = Path(__file__).parents[1] / "benchmarks" / "jobs" / "s
 RATES = 1 / np.array([475, 2475, 10_000])
 
 
-def run_openquake(env, job_ini):
-    """Mean annual rates as {(lon, lat, imt): {level: rate}}. The job's folder is written to."""
-    out = job_ini.parent / "results"
+# Runs `oq run` on each job that it is sent, since OpenQuake takes longer to start than to do a small job.
+_RUNNER = """
+import sys
+from openquake.commands.__main__ import oq
+for job in sys.stdin:
+    sys.argv = ["oq", "run", job.strip(), "-e", "csv", "-p", f"export_dir={job.strip()}.results"]
+    try:
+        oq()
+    except (Exception, SystemExit) as error:
+        print("\\nFINISHED", repr(error), flush=True)
+    else:
+        print("\\nFINISHED", flush=True)
+"""
+
+
+@contextmanager
+def openquake(env):
+    """A running OpenQuake, with a scratch folder for its database."""
     with tempfile.TemporaryDirectory() as home:
         Path(home, "oqdata").mkdir()
-        done = subprocess.run(
-            [Path(env, "bin", "oq"), "run", job_ini, "-e", "csv", "-p", f"export_dir={out}"],
+        with subprocess.Popen(
+            [Path(env, "bin", "python").absolute(), "-c", _RUNNER],
+            cwd=home,
             env=os.environ | {"HOME": home, "OQ_DATADIR": f"{home}/oqdata", "OQ_DISTRIBUTE": "no", "CI": "1"},
-            capture_output=True,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
             text=True,
-        )
-    if done.returncode:
-        raise RuntimeError(done.stderr.strip().splitlines()[-1])
+        ) as process:
+            yield process
+
+
+def run_openquake(peer, job_ini):
+    """Mean annual rates as {(lon, lat, imt): {level: rate}}. The job's folder is written to."""
+    print(job_ini, file=peer.stdin, flush=True)
+    outcome = next((line for line in peer.stdout if line.startswith("FINISHED")), "it stopped")
+    if outcome.strip() != "FINISHED":
+        raise RuntimeError(f"OpenQuake failed on {job_ini}: {outcome}")
+    out = Path(f"{job_ini}.results")
     curves = {}
     for path in sorted(out.glob("hazard_curve-mean-*.csv")):
         comment, *lines = path.read_text().splitlines()
@@ -67,10 +94,10 @@ def stored(job):
     return curves
 
 
-def remake(env, job):
+def remake(peer, job):
     with tempfile.TemporaryDirectory() as folder:
         shutil.copytree(job, folder, dirs_exist_ok=True)
-        curves = run_openquake(env, Path(folder, "job.ini"))
+        curves = run_openquake(peer, Path(folder, "job.ini"))
     lines = [",".join(["lon,lat,imt", *map(str, next(iter(curves.values())))])]
     lines += [
         ",".join([*map(str, key), *(f"{rate:.5g}" for rate in curve.values())])
@@ -131,11 +158,11 @@ def qa_jobs(env):
     return {ini.parent.relative_to(root).as_posix(): ini for ini in inis}
 
 
-def qa_misfits(env, job_ini):
+def qa_misfits(peer, job_ini):
     """Misfits with exact and with sampled zones. Raises GeohazError if the job, as installed, is refused.
 
     These jobs have few levels, so both programs run a scratch copy that has many. It also has no sampling of
-    the logic tree, and none of OpenQuake's shortcuts for points.
+    the logic tree and none of OpenQuake's shortcuts for points, and it averages rates.
     """
     with tempfile.TemporaryDirectory() as folder:
         model, _ = imported(job_ini, Path(folder, "model"))
@@ -147,6 +174,7 @@ def qa_misfits(env, job_ini):
             "number_of_logic_tree_samples": 0,
             "pointsource_distance": 1000,
             "ps_grid_spacing": 0,
+            "use_rates": "true",
             "mean": "true",
         }
         text = re.sub(
@@ -156,16 +184,16 @@ def qa_misfits(env, job_ini):
         copy.write_text(
             text + "\n[compared]\n" + "".join(f"{key} = {value}\n" for key, value in changes.items())
         )
-        theirs = run_openquake(env, copy)
+        theirs = run_openquake(peer, copy)
         return misfits(copy, theirs), misfits(copy, theirs, sample_zones=True)
 
 
-def _report_qa(env, names):
+def _report_qa(env, peer, names):
     reasons, count = Counter(), 0
     jobs = {name: ini for name, ini in qa_jobs(env).items() if not names or name in names}
     for name, ini in jobs.items():
         try:
-            exact, sampled = qa_misfits(env, ini)
+            exact, sampled = qa_misfits(peer, ini)
         except GeohazError as error:
             said = dict.fromkeys(re.sub(r"^.*?: |\. [A-Z].*", "", problem) for problem in error.problems)
             print(f"{name}: refused: {'; '.join(said)[:300]}", flush=True)
@@ -190,10 +218,13 @@ if __name__ == "__main__":
     parser.add_argument("names", nargs="*")
     options = parser.parse_args()
     if options.qa:
-        _report_qa(options.qa, options.names)
+        with openquake(options.qa) as running:
+            _report_qa(options.qa, running, options.names)
+    elif options.remake:
+        with openquake(options.remake) as running:
+            for name in options.names or sorted(JOBS.keys() - {"state_benchmark"}):  # which takes 15 minutes
+                remake(running, JOBS[name])
     for name in [] if options.qa else options.names or JOBS:
-        if options.remake and name != "state_benchmark":  # which takes a quarter of an hour
-            remake(options.remake, JOBS[name])
         for sample in [False, True] if "zone" in name or name == "state_benchmark" else [False]:
             found = misfits(JOBS[name] / "job.ini", stored(JOBS[name]), sample)
             print(f"{name}{' --sample-zones' * sample}: {summary(found)}", flush=True)

@@ -14,12 +14,25 @@ _EDGE_STEP_KM = 100.0
 _MOST_POINTS = 5_000_000
 
 
-def lattice_in(shape: shapely.Polygon | shapely.MultiPolygon, spacing_km: float) -> tuple[Floats, Floats]:
-    """Longitudes and latitudes inside great-circle edges, in rows from the north-west corner of the bounds."""
+def lattice_in(
+    shape: shapely.Polygon | shapely.MultiPolygon, spacing_km: float, margin_km: float = 0.0
+) -> tuple[Floats, Floats]:
+    """Longitudes and latitudes inside great-circle edges, in rows from the north-west corner of the bounds.
+
+    A margin widens the first ring. The work is done in the plane that touches the middle of the bounds.
+    """
     rings = [_stepped(shapely.get_coordinates(ring)) for ring in shapely.get_rings(shapely.get_parts(shape))]
     (west, south), (east, north) = np.concatenate(rings).min(axis=0), np.concatenate(rings).max(axis=0)
     centre = unit_vectors([west, east], [north, south]).sum(axis=0)
-    axes = local_frames(*coordinates(centre))[1:].T
+    frame = local_frames(*coordinates(centre))
+    axes = frame[1:].T
+    outlines = [shapely.Polygon(unit_vectors(*ring.T) @ axes) for ring in rings]
+    if margin_km:
+        outlines[0] = shapely.Polygon(outlines[0].buffer(margin_km / EARTH_RADIUS_KM).exterior)
+        flat = shapely.get_coordinates(outlines[0])
+        lon, lat = coordinates(np.column_stack([np.sqrt(1 - (flat**2).sum(axis=1)), flat]) @ frame)
+        lon += 360 * np.round(((west + east) / 2 - lon) / 360)
+        west, south, east, north = lon.min(), lat.min(), lon.max(), lat.max()
     step = spacing_km / EARTH_RADIUS_KM
     rows = np.arange(north, south, -math.degrees(step))
     steps_deg = np.degrees(np.arctan2(math.tan(step), np.cos(np.radians(rows))))
@@ -31,8 +44,8 @@ def lattice_in(shape: shapely.Polygon | shapely.MultiPolygon, spacing_km: float)
     lon, lat = np.concatenate(lons), np.repeat(rows, [len(row) for row in lons])
     x, y = (unit_vectors(lon, lat) @ axes).T
     inside = np.zeros(len(lon), bool)
-    for ring in rings:
-        inside ^= shapely.contains_xy(shapely.Polygon(unit_vectors(*ring.T) @ axes), x, y)
+    for outline in outlines:
+        inside ^= shapely.contains_xy(outline, x, y)
     if not inside.any():
         raise GeohazError(f"a spacing of {spacing_km:g} km puts no point in the polygon. Make it smaller.")
     return lon[inside], lat[inside]

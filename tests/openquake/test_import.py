@@ -121,7 +121,11 @@ def test_an_imported_model_has_nothing_idle(cli, tmp_path, name):
 @pytest.mark.parametrize(
     ("name", "changes", "said"),
     [
-        ("branches", [("source_tree.xml", ' applyToBranches="x1 x2 ab1 ab2"', "")], "OpenQuake 3.26 ignores it"),
+        (
+            "branches",
+            [("source_tree.xml", ' applyToBranches="x1 x2 ab1 ab2"', "")],
+            "OpenQuake 3.26 ignores it",
+        ),
         ("branches_50_years", [], "averages the branches' probabilities in 50 years"),
         ("coarse_zone", [], "--sample-zones"),
         ("multipoint", [], "2999.9"),

@@ -126,7 +126,7 @@ def _equivalent(text: str, attributes: Mapping[str, str], place: str) -> Gsim:
         arguments = {key: _word(value) for key, value in {**stated, **attributes}.items()}
     except (ValueError, TypeError):
         raise GeohazError(
-            f"{place}: '{text[:80]}' is not a GSIM. Give its name, or [Name] and its arguments."
+            f"{place}: '{' '.join(text.split())[:80]}' is not a GSIM. Give its name, or [Name] and its arguments."
         ) from None
     usual = _AS_IF_ABSENT | ({"region": "CAL"} if name in _CALIFORNIAN else {})
     arguments = {key: value for key, value in arguments.items() if usual.get(key) != value}

@@ -63,6 +63,13 @@ def import_openquake(job_ini: Path, output: Path, sample_zones: bool = False) ->
     settings |= {"sources": layout.sources, "logic_tree": layout.logic_tree}
     files: dict[str, Layer | str] = {**layout.files, "sites.csv": sites.csv()}
     _check_runs(settings, files, job)
+    branched = layout.logic_tree or any(len(held) > 1 for held in gsims.values())
+    if branched and (years := job.number("investigation_time", 1.0)) > 1 and not job.switch("use_rates"):
+        warn(
+            f"{job.path}: OpenQuake averages the branches' probabilities in {years:g} years, and geohaz their annual "
+            "rates. geohaz will be higher, most at short return periods and where branches differ widely. With "
+            "use_rates = true, OpenQuake does as geohaz does."
+        )
     write_model(output, settings, files, _COMMENT.format(job=job_ini.name))
 
 
@@ -147,7 +154,7 @@ def _treat_zones(job: Job, sources: Sequence[NrmlSource], sample: bool, quiet: b
             source.features[0][1]["sample_km"] = spacing_km or job.number("area_source_discretization")
     elif not quiet and (coarsest_km := max(zones.values(), default=0)) > _COARSE_KM:
         warn(
-            f"{job.path}: OpenQuake samples its zones at up to {coarsest_km:g} km, while geohaz uses their exact areas, "
+            f"{job.path}: OpenQuake samples its zones at up to {coarsest_km:g} km, while geohaz uses exact areas, "
             "so the two will differ in and near them. To get OpenQuake's points, import with --sample-zones."
         )
 

@@ -111,11 +111,17 @@ def check_targets(sets: Sequence[BranchSet], sources: Sequence[NrmlSource], prob
 def _trunks(sets: Sequence[BranchSet]) -> list[Trunk]:
     needed = {choice for one in sets for choice in one.after}
     trunks: list[Trunk] = [{}]
-    for one in sets:
+    for before, one in zip([None, *sets], sets, strict=False):
         options = one.choices if one.kind in FILES or needed.intersection(one.choices) else (None,)
         grown = []
         for trunk in trunks:
             exists = not one.after or one.after.intersection(trunk.values())
+            if not one.after and before and before not in trunk:
+                warn(
+                    f"{one.place}: geohaz applies the branch set {one.name} on every path. OpenQuake 3.26 ignores it, "
+                    f"and all later sets, on the paths that skip {before.name}, so the two will differ. To make them "
+                    "agree, give it applyToBranches."
+                )
             grown += [{**trunk, one: choice} for choice in options] if exists else [trunk]
         if len(trunks := grown) > _MOST_TRUNKS:
             raise GeohazError(

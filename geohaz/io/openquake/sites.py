@@ -119,7 +119,7 @@ def read_job_sites(job: Job) -> JobSites:
         outline = shapely.Polygon(np.column_stack([np.unwrap(lon, period=360), lat]))
         spacing_km = job.number("region_grid_spacing", low=0.001)
         try:
-            lon, lat = lattice_in(outline, spacing_km)
+            lon, lat = lattice_in(outline, spacing_km, margin_km=spacing_km)
         except GeohazError as error:
             raise GeohazError(f"{job.path}, region_grid_spacing: {error}") from None
         sites = JobSites({"lon": np.round((lon + 180) % 360 - 180, 5), "lat": np.round(lat, 5)}, [])
@@ -160,7 +160,7 @@ def _from_csv(path: Path) -> JobSites:
         return JobSites(_listed(read_text(path).splitlines()), [])
     except ValueError:  # it has headings
         pass
-    wanted = {name: () for name in (*_NUMBERS, "vs30measured")} | {
+    wanted = dict.fromkeys((*_NUMBERS, "vs30measured"), ()) | {
         "lon": ("longitude",),
         "lat": ("latitude",),
     }
@@ -192,6 +192,6 @@ def _from_xml(path: Path) -> JobSites:
 
 
 def _measured(word: str, place: str) -> float:
-    if word.lower() not in ("1", "true", "measured", "0", "false", "inferred"):
+    if (plain := word.lower().removesuffix(".0")) not in ("1", "true", "measured", "0", "false", "inferred"):
         raise GeohazError(f"{place}: '{word}' does not say whether Vs30 is measured. Give 1 or 0.")
-    return float(word.lower() in ("1", "true", "measured"))
+    return float(plain in ("1", "true", "measured"))
