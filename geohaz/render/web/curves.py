@@ -1,0 +1,63 @@
+"""The stored hazard curves, from which the page reads a site's values as `geohaz lookup` does."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from geohaz.grid import TILE_CELLS
+from geohaz.imt import Imt
+from geohaz.io.curve_store import curve_reader
+from geohaz.io.manifest import curves_file
+from geohaz.render.web.packing import Json, fitted, kept, log_codes, pack_logs
+
+if TYPE_CHECKING:
+    from geohaz.api.result import Result
+    from geohaz.render.content import Content
+
+MOST_BYTES = 7_000_000
+_MOST_RATES = 24_000_000  # a phone holds them all, at two bytes each
+_MOST_RATES_OF_ONE = 8_000_000
+_WINDOW_COLUMNS = 8 * TILE_CELLS
+
+
+def carried_curves(result: "Result") -> Json:
+    """An array by level, row and column for each measure, on each condition that has curves of its own."""
+    stored = result.manifest
+    sets = [(condition, imt) for condition in stored.curve_conditions for imt in sorted(stored.imts)]
+    most_cells = min(_MOST_RATES / len(sets), _MOST_RATES_OF_ONE) / len(stored.levels_g)
+    return fitted(stored.grid, most_cells, MOST_BYTES, lambda step: [_packed(result, *s, step) for s in sets])
+
+
+def _packed(result: "Result", condition: str, imt: Imt, step: int) -> Json:
+    grid, count = result.manifest.grid, len(result.manifest.levels_g)
+    rows, columns = kept(grid.rows, step), kept(grid.columns, step)
+    codes = np.empty((count, len(rows), len(columns)), np.uint16)
+    for down in _runs(rows // TILE_CELLS):
+        # Opened for each strip, or GDAL would keep every block that it has read.
+        with curve_reader(result.file(curves_file(imt, condition)), grid, count) as read:
+            for across in _runs(columns // _WINDOW_COLUMNS):
+                i, j = rows[down], columns[across]
+                rates = np.moveaxis(read(np.s_[i[0] : i[-1] + 1, j[0] : j[-1] + 1]), -1, 0)
+                codes[:, down, across] = log_codes(rates[:, i - i[0]][..., j - j[0]] if step > 1 else rates)
+    return pack_logs(codes) | {"condition": condition, "imt": str(imt)}
+
+
+def _runs(labels: np.ndarray) -> list[slice]:
+    _, starts, counts = np.unique(labels, return_index=True, return_counts=True)
+    return [slice(start, start + count) for start, count in zip(starts, counts, strict=True)]
+
+
+def thinning_error(content: "Content", condition: str, step: int) -> float:
+    """The largest relative error, over the cells of one condition's maps, of interpolating between the kept ones."""
+    worst = 0.0
+    for picture in content.maps:
+        if picture.condition != condition:
+            continue
+        full = between = np.log(content.values(picture), dtype=np.float32)
+        for _ in ("rows", "columns"):
+            nodes = kept(len(between), step)
+            place = np.interp(np.arange(len(between)), nodes, np.arange(len(nodes)))
+            below, above = (between[nodes[whole(place).astype(int)]] for whole in (np.floor, np.ceil))
+            between = (below + (above - below) * (place % 1).astype(np.float32)[:, None]).T
+        worst = max(worst, float(np.nanmax(np.abs(between - full), initial=0)))
+    return float(np.expm1(worst))

@@ -1,0 +1,64 @@
+"""Arrays as compact text, and thinning them to fit. `arrays.js` undoes the packing."""
+
+import base64
+import math
+import zlib
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from geohaz.arrays import Floats, Ints
+from geohaz.grid import Grid
+
+Json = dict[str, Any]
+Codes = NDArray[np.uint16]  # 0 is nodata
+
+_LN_LEAST = -55.0
+_PER_LN = 1024  # so a value is rounded by at most 0.05%
+
+
+def log_codes(values: Floats) -> Codes:
+    """Values from 1e-24 to 8,000, evenly in their logarithm. 1 is an exact zero."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        scaled = np.log(values)
+    scaled *= _PER_LN
+    scaled += 0.5 - _LN_LEAST * _PER_LN
+    np.clip(scaled, 2, 65535, out=scaled)
+    scaled[values == 0] = 1
+    scaled[np.isnan(values)] = 0
+    return scaled.astype(np.uint16)
+
+
+def pack_logs(codes: Codes) -> Json:
+    return pack(codes) | {"lnLeast": _LN_LEAST, "perLn": _PER_LN}
+
+
+def pack(codes: Codes) -> Json:
+    """Differences along the last two axes, with the sign in the lowest bit; low bytes, then high; deflated."""
+    steps = codes.view(np.int16)
+    for axis in (-1, -2):
+        steps = np.diff(steps, axis=axis, prepend=np.int16(0))
+    folded = ((steps << 1) ^ (steps >> 15)).ravel()
+    deflate = zlib.compressobj(1, strategy=zlib.Z_RLE)
+    planes = (deflate.compress(plane.astype(np.uint8).tobytes()) for plane in (folded, folded >> 8))
+    return {"shape": codes.shape, "text": base64.b64encode(b"".join(planes) + deflate.flush()).decode()}
+
+
+def kept(size: int, step: int) -> Ints:
+    """Every `step`th row or column, and the last."""
+    return np.unique(np.append(np.arange(0, size, step), size - 1))
+
+
+def fitted(grid: Grid, most_cells: float, most_bytes: int, packed: Callable[[int], list[Json]]) -> Json:
+    """The arrays that `packed(step)` makes, at about the smallest step that keeps them within both limits."""
+    step = max(1, math.ceil(math.sqrt(grid.rows * grid.columns / most_cells)))
+    while True:
+        arrays = packed(step)
+        size = sum(len(array["text"]) for array in arrays)
+        if size <= most_bytes or step >= max(grid.rows, grid.columns):
+            break
+        step = max(step + 1, math.ceil(step * math.sqrt(size / most_bytes)))
+    rows, columns = (kept(count, step).tolist() for count in (grid.rows, grid.columns))
+    return {"step": step, "rows": rows, "columns": columns, "arrays": arrays}
