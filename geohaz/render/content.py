@@ -102,21 +102,19 @@ class Content:
             self.values(picture)
         return self._classes[picture]
 
-    def contours(self, picture: Picture) -> list[tuple[float, shapely.MultiLineString]]:
-        """Lines in degrees along the inner class edges."""
+    def contours(
+        self, picture: Picture, classes: Classes | None = None
+    ) -> list[tuple[float, shapely.MultiLineString]]:
+        """Lines in degrees along the inner edges of the picture's classes, or of others."""
         grid = self.manifest.grid
         step = -(-max(grid.rows, grid.columns) // _CONTOUR_CELLS)
         values = self.values(picture)[::step, ::step]
         if min(values.shape) < 2:
             return []
         lines = contour_generator(grid.lon[::step], grid.lat[::step], np.ma.masked_invalid(values))
-        found = [(edge, lines.lines(edge)) for edge in self.classes(picture).edges[1:-1]]
+        found = [(edge, lines.lines(edge)) for edge in (classes or self.classes(picture)).edges[1:-1]]
         tolerance_deg = step * grid.resolution_deg / 20
-        return [
-            (edge, _simplified(parts, tolerance_deg))
-            for edge, parts in found
-            if len(parts)
-        ]
+        return [(edge, _simplified(parts, tolerance_deg)) for edge, parts in found if len(parts)]
 
     @cached_property
     def sources(self) -> list[SourceView]:
