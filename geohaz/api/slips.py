@@ -1,7 +1,6 @@
 """Sites far from a model because their coordinates were swapped or lost a sign."""
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -17,9 +16,13 @@ def mark_slips(model: Model, curves: Curves) -> Curves:
 
     A site that has some hazard may be meant, so there the slip is only a warning.
     """
-    covers = partial(within, checked_bounds(model.bounds)) if model.bounds else lambda *_: False
+    bounds = checked_bounds(model.bounds) if model.bounds else None
+
+    def covers(lon: float, lat: float) -> bool:
+        return bounds is not None and within(bounds, lon, lat)
+
     rates = np.concatenate(list(curves.annual_rate.values()), axis=1)
-    unreached = ~(rates > 0).any(axis=1)
+    unreached = np.count_nonzero(rates > 0, axis=1) == 0
     slips, doubts = {}, []
     for i, (lon, lat) in enumerate(zip(curves.lon.tolist(), curves.lat.tolist(), strict=True)):
         if np.isnan(lon + lat) or covers(lon, lat):

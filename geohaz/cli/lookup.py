@@ -2,7 +2,7 @@
 
 from geohaz.cli import options
 from geohaz.cli.options import OutputFormat
-from geohaz.cli.output import print_caveat, print_site_rows
+from geohaz.cli.output import SiteFile, print_caveat
 from geohaz.errors import warn
 
 
@@ -18,12 +18,17 @@ def lookup(
     years: options.Years = None,
     condition: options.Conditions = None,
     sediment_m: options.SedimentM = None,
+    output: SiteFile = None,
     output_format: options.Format = OutputFormat.TABLE,
 ) -> None:
     """Read ground motion off a stored map, at any coordinate and any probability."""
     from geohaz.api.result import open_result
+    from geohaz.cli.site_output import Series, SiteResults, check_output
+    from geohaz.imt import Imt
+    from geohaz.probability import Probability
 
     result = open_result(folder)
+    check_output(output, output_format, sites, [result.folder / name for name in result.manifest.files])
     chosen = options.chosen_sites(lon, lat, sites, sites_crs)
     if chosen.vs30_m_s is not None:
         warn(f"{sites}: the Vs30 column has no effect on a stored map. `geohaz curves` uses it.")
@@ -39,4 +44,20 @@ def lookup(
         strict=sites is None,
     )
     print_caveat(result.manifest.caveat)
-    print_site_rows(values.rows(), chosen, values.problems, output_format)
+    series = [
+        Series(
+            f"{name}_{Imt.parse(measure).slug}_{Probability(chance, span).slug}_g",
+            {"condition": name, "imt": measure, "poe": chance, "years": span},
+            values.value_g[:, c, m, k],
+        )
+        for c, name in enumerate(values.conditions)
+        for m, measure in enumerate(values.imts)
+        for k, (chance, span) in enumerate(zip(values.poes, values.years, strict=True))
+    ]
+    about = {
+        "Model": result.manifest.model_name,
+        "Caveat": result.manifest.caveat,
+        "Columns": "soil_sa0p2_2pct_50yr_g is SA(0.2) on soil, in g, with a 2% chance of exceedance in 50 years.",
+    }
+    ground = {"sediment_m": values.sediment_m}
+    SiteResults(chosen, "value_g", series, ground, values.problems, about).deliver(output, output_format)

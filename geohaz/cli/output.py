@@ -1,20 +1,22 @@
 """Printing rows as a table, CSV or JSON, and showing progress."""
 
-import csv
 import json
 import math
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
 
 from geohaz.cli.options import OutputFormat
-from geohaz.errors import GeohazError
 
-if TYPE_CHECKING:
-    from geohaz.io.sites import Sites
-
+SiteFile = Annotated[
+    Path | None,
+    typer.Option("--output", "-o", help="Write a row a site to this .csv, .xlsx, .geojson or .gpkg instead."),
+]
 Row = Mapping[str, Any]
 _EXACT = ("lon", "lat", "poe", "level_g")  # echoes of the request, which are not rounded like results
 _PLAIN_PROGRESS_S = 5.0
@@ -25,11 +27,10 @@ def print_rows(rows: Iterable[Row], output_format: OutputFormat) -> None:
     if output_format == OutputFormat.JSON:
         print("[" + ",\n ".join(json.dumps(_rounded(row, 8)) for row in rows) + "]")
     elif output_format == OutputFormat.CSV:
-        writer = csv.writer(sys.stdout, lineterminator="\n")
-        for number, row in enumerate(rows):
-            if not number:
-                writer.writerow(map(_inert, row))
-            writer.writerow(map(_inert, _rounded(row, 8).values()))
+        from geohaz.io.row_text import csv_text
+
+        if table := [_rounded(row, 8) for row in rows]:
+            sys.stdout.writelines(csv_text({key: [row[key] for row in table] for key in table[0]}))
     elif table := [_rounded(row, 4) for row in rows]:
         cells = [
             list(table[0]),
@@ -38,27 +39,6 @@ def print_rows(rows: Iterable[Row], output_format: OutputFormat) -> None:
         widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
         for line in cells:
             print("  ".join(map(str.ljust, line, widths)).rstrip())
-
-
-def print_site_rows(
-    rows: Iterable[Row], sites: "Sites", problems: Mapping[int, str], output_format: OutputFormat
-) -> None:
-    """Print rows under the sites' own names, with their other columns, then fail if any site had a problem."""
-    problems = {i: f"site {sites.names[i]}: {problem}" for i, problem in problems.items()} | sites.problems
-
-    def named(row: Row) -> Row:
-        i = row["site"] - 1
-        extra = {f"{key} (input)" if key in row else key: values[i] for key, values in sites.extra.items()}
-        marked = {"problem": problems.get(i, "")} if problems else {}
-        return {**row, "site": sites.names[i], **extra, **marked}
-
-    print_rows(map(named, rows), output_format)
-    if problems:
-        shown = [problems[i] for i in sorted(problems)[:20]]
-        raise GeohazError(
-            *shown,
-            f"{len(problems):,} of {len(sites.names):,} site(s) lack values; see the column 'problem'.",
-        )
 
 
 def _rounded(row: Row, digits: int) -> dict[str, Any]:
@@ -72,16 +52,6 @@ def _number(value: float, digits: int) -> float | None:
     if not math.isfinite(value):
         return None
     return int(value) if value.is_integer() else float(f"{value:.{digits}g}")
-
-
-def _inert(cell: object) -> object:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r")):
-        try:
-            float(cell)
-        except ValueError:
-            return f"'{cell}"
-    return cell
 
 
 @contextmanager

@@ -25,8 +25,8 @@ class Reading(IntEnum):
 def level_at(levels_g: Floats, rates: Floats, annual_rate: float) -> tuple[Floats, Ints]:
     """The level that each curve (along the last axis) exceeds at this rate, or NaN, and its `Reading`."""
     count = len(levels_g)
-    flat = rates.reshape(-1, count)
-    reached = np.count_nonzero(flat >= annual_rate, axis=1)
+    flat = np.ascontiguousarray(rates.reshape(-1, count))
+    reached = np.einsum("ij->i", (flat >= annual_rate).view(np.uint8), dtype=np.int32)
     step = _Step(levels_g, flat, np.clip(reached - 1, 0, count - 2))
     with np.errstate(all="ignore"):
         goal = np.clip((np.log(annual_rate) - step.y0) / step.rise, 0, 1)
@@ -66,27 +66,35 @@ class _Step:
     """One interval of each curve, as a cubic from (0, 0) to (1, 1) with Fritsch & Butland's end slopes."""
 
     def __init__(self, levels_g: Floats, rates: Floats, index: Ints) -> None:
-        around = np.clip(index + np.arange(-1, 3)[:, None], 0, len(levels_g) - 1)
+        # What depends on the levels alone is worked out for each interval, and not for each curve.
+        count = len(levels_g)
+        around = np.clip(np.arange(count - 1) + np.arange(-1, 3)[:, None], 0, count - 1)
         x = np.log(levels_g)[around]
+        run = np.diff(x, axis=0)
+        own_share = (run[1] + 2 * run[::2]) / (3 * (run[1] + run[::2]))
+        other = (1 - own_share) * run[::2] / run[1]
+        own = np.where(run[::2] > 0, own_share, 1.0)  # with no neighbour, the end slope is the interval's own
+        y = rates.take(around.take(index, axis=1) + count * np.arange(len(rates))).astype(float, copy=False)
         with np.errstate(all="ignore"):
-            y = np.maximum(np.log(rates[np.arange(len(rates)), around].astype(float)), _LN_ZERO)
-            run, rise = np.diff(x, axis=0), np.minimum(np.diff(y, axis=0), -1e-12)
-            self.x0, self.y0, self.run, self.rise, self.ends = x[1], y[1], run[1], rise[1], y[2] <= _LN_ZERO
-            # A neighbour's slope over this interval's; 1 where there is no neighbour.
-            ratio = np.where(run[::2] > 0, rise[::2] / run[::2] * run[1] / rise[1], 1.0)
-            own, other = run[1] + 2 * run[::2], 2 * run[1] + run[::2]
-            self._start, self._end = (own + other) / (own + other / ratio)
+            np.maximum(np.log(y, out=y), _LN_ZERO, out=y)
+            rise = np.minimum(y[1:] - y[:-1], -1e-12)
+            self.x0, self.run = x[1].take(index), run[1].take(index)
+            self.y0, self.rise, self.ends = y[1], rise[1], y[2] <= _LN_ZERO
+            start, end = 1 / (own.take(index, axis=1) + other.take(index, axis=1) * rise[1] / rise[::2])
+        self._linear, self._square, self._cube = start, 3 - 2 * start - end, start + end - 2
 
     def shape(self, t: Floats) -> Floats:
-        return np.asarray(t + t * (1 - t) * ((self._start - 1) * (1 - t) - (self._end - 1) * t))
+        return np.asarray(t * (self._linear + t * (self._square + t * self._cube)))
 
     def slope(self, t: Floats) -> Floats:
-        return np.asarray(1 + (self._start - 1) * (1 - t) * (1 - 3 * t) - (self._end - 1) * t * (2 - 3 * t))
+        return np.asarray(self._linear + t * (2 * self._square + 3 * t * self._cube))
 
 
 def blend(corners: Floats, weights: Floats) -> Floats:
     """The weighted geometric mean of curves, or the plain mean at levels where some have fallen to zero."""
     with np.errstate(divide="ignore", invalid="ignore"):
-        geometric = np.exp((weights * np.log(corners)).sum(axis=0))
-    blended = np.where((corners == 0).any(axis=0), np.maximum((weights * corners).sum(axis=0), 0), geometric)
+        logs = np.log(corners)
+        blended = np.exp(np.einsum("i...,i...->...", weights, logs))
+    if (ended := corners.min(axis=0) == 0).any():
+        blended = np.where(ended, np.maximum(np.einsum("i...,i...->...", weights, corners), 0), blended)
     return np.asarray(np.minimum.accumulate(blended, axis=-1))

@@ -146,7 +146,9 @@ def range_problem(lon: float, lat: float) -> str:
     return "" if -180 <= lon <= 360 else f"longitude {lon:.10g} is not between -180 and 360. Use degrees."
 
 
-def likely_cause(lon: float, lat: float, covers: Callable[[float, float], bool]) -> str:
+def likely_cause(
+    lon: float, lat: float, covers: Callable[[float, float], bool], where: str = "on the map"
+) -> str:
     """A sentence on the slip that would put this point off a map; "" if no slip explains it.
 
     `covers(lon, lat)` says whether a point is on the map.
@@ -171,8 +173,14 @@ def likely_cause(lon: float, lat: float, covers: Callable[[float, float], bool])
     )
     for x, y, cause in slips:
         if not range_problem(x, y) and covers(x, y):
-            return f"{cause}: longitude {x:.10g}, latitude {y:.10g} is on the map."
+            return f"{cause}: longitude {x:.10g}, latitude {y:.10g} is {where}."
     return ""
+
+
+def within(bounds: Sequence[float], lon: float, lat: float) -> bool:
+    """Whether a point is inside west, south, east and north, in whichever turn its longitude is given."""
+    west, south, east, north = bounds
+    return south <= lat <= north and (lon - west) % 360 <= east - west
 
 
 def _locate_rows(table: Table, crs: str | None) -> tuple[Floats, Floats, dict[int, str]]:

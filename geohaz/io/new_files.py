@@ -1,7 +1,7 @@
 """Writing a single file or vector layer, whole or not at all."""
 
 import tempfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -23,15 +23,21 @@ def replacing(path: Path) -> Iterator[Path]:
         ) from None
 
 
-def write_layer(path: Path, shapes: Sequence[Any], columns: Mapping[str, Sequence[Any]]) -> None:
+def check_not_input(output: Path, inputs: Iterable[Path]) -> None:
+    if output.exists() and any(path.exists() and output.samefile(path) for path in inputs):
+        raise GeohazError(f"{output}: is also an input, and would be lost. Give the output another name.")
+
+
+def write_layer(path: Path, shapes: Sequence[Any], columns: Mapping[str, Any], description: str = "") -> None:
     """Write a GeoPackage or GeoJSON in degrees. None is a blank, and a wholly blank column is for numbers."""
     import geopandas
     import pyogrio
 
     options = {}
     if path.suffix.lower() == ".gpkg":
-        _check_replaceable(path)
+        check_layer_replaceable(path)
         options = {"FID": _unused("fid", columns), "GEOMETRY_NAME": _unused("geom", columns)}
+        options |= {"DESCRIPTION": description} if description else {}
     geometry = _unused("geometry", columns)
     data = {name: _column(cells) for name, cells in columns.items()} | {geometry: list(shapes)}
     with replacing(path) as partial:
@@ -40,7 +46,7 @@ def write_layer(path: Path, shapes: Sequence[Any], columns: Mapping[str, Sequenc
         pyogrio.write_dataframe(frame, partial, layer_options=options, dataset_options=older)
 
 
-def _check_replaceable(path: Path) -> None:
+def check_layer_replaceable(path: Path) -> None:
     import pyogrio
 
     if path.with_name(f"{path.name}-wal").exists():
@@ -54,13 +60,18 @@ def _check_replaceable(path: Path) -> None:
 
 
 def _unused(name: str, columns: Mapping[str, object]) -> str:
-    return _unused(f"{name}_", columns) if name in columns else name
+    return _unused(f"{name}_", columns) if name in map(str.lower, columns) else name
 
 
 def _column(cells: Sequence[Any]) -> Any:
+    import numpy as np
     import pandas
 
+    if isinstance(cells, np.ndarray) and cells.dtype.kind == "f":
+        return cells
     kinds = {type(cell) for cell in cells if cell is not None}
+    if int in kinds and any(isinstance(cell, int) and abs(cell) >= 2**63 for cell in cells):
+        kinds = {str}
     for kind, dtype in (({bool}, "boolean"), ({int}, "Int64")):
         if kinds == kind:
             return pandas.array(cells, dtype=dtype)

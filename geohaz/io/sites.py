@@ -10,6 +10,7 @@ from geohaz.arrays import Floats
 from geohaz.errors import GeohazError, warn
 from geohaz.io.coordinates import likely_cause, range_problem, read_points
 from geohaz.io.tables import Table, heading_key
+from geohaz.site.soil import THICKNESS, VS30, Quantity
 
 __all__ = ["Sites", "likely_cause", "read_points", "read_sites"]
 
@@ -38,9 +39,16 @@ class Sites:
     sediment_m: Floats | None = None
     """None without such a column; NaN where a site leaves it blank. So is `vs30_m_s`."""
     vs30_m_s: Floats | None = None
+    given: dict[str, list[Any]] = field(default_factory=dict)
+    """Columns that were read, as the user wrote them, where `site`, `lon` and `lat` do not repeat them."""
 
     def __len__(self) -> int:
         return len(self.names)
+
+    @property
+    def signed_lon(self) -> Floats:
+        """Longitudes from -180 to 180."""
+        return np.where(self.lon > 180, self.lon - 360, self.lon)
 
     @classmethod
     def single(cls, lon: float, lat: float, name: str = "1") -> "Sites":
@@ -57,8 +65,8 @@ def read_sites(path: str | Path, crs: str | None = None, *, layer: str | None = 
     for heading in table.extra:
         if heading_key(heading) in map(heading_key, _THICKNESS):
             warn(f'{path}: "{heading}" has no unit, so it was not used. Head it sediment_m or sediment_ft.')
-    sediment_m = _measure(table, "sediment_m", "sediment_ft", problems, zero_ok=True)
-    vs30_m_s = _measure(table, "vs30_m_s", "vs30_ft_s", problems, zero_ok=False)
+    sediment_m = _measure(table, "sediment_m", "sediment_ft", problems, THICKNESS)
+    vs30_m_s = _measure(table, "vs30_m_s", "vs30_ft_s", problems, VS30)
     points.lon[list(problems)] = points.lat[list(problems)] = np.nan
     names = table.text("site") if "site" in table else [""] * len(table)
     return Sites(
@@ -69,11 +77,16 @@ def read_sites(path: str | Path, crs: str | None = None, *, layer: str | None = 
         table.extra,
         sediment_m,
         vs30_m_s,
+        {
+            heading: table.columns[name]
+            for name, heading in sorted(table.headings.items(), key=lambda item: item[0] != "site")
+            if (heading != "site" if name in _COLUMNS else problems) and heading not in table.extra
+        },
     )
 
 
 def _measure(
-    table: Table, metric: str, feet: str, problems: dict[int, str], *, zero_ok: bool
+    table: Table, metric: str, feet: str, problems: dict[int, str], quantity: Quantity
 ) -> Floats | None:
     """An optional column in metres, from the one that the table has. Adds bad rows to `problems`."""
     names = [name for name in (metric, feet) if name in table]
@@ -84,12 +97,14 @@ def _measure(
             f'{table.path}: has both "{table.headings[metric]}" and "{table.headings[feet]}". Keep one.'
         )
     values, bad = table.numbers(names[0], blank_ok=True)
-    for row in np.flatnonzero(values < 0 if zero_ok else values <= 0).tolist():
+    scale = _M_PER_FT if names[0] == feet else 1.0
+    low, high = quantity.low / scale, quantity.high / scale
+    for row in np.flatnonzero((values < low) | (values > high)).tolist():
         bad[row] = (
             f"{table.where(row)}: {table.headings[names[0]]} is {values[row]:g}, but must be "
-            f"{'zero or more' if zero_ok else 'more than zero'}. Leave it blank if it is not known."
+            f"from {low:,.0f} to {high:,.0f}. Leave it blank if it is not known."
         )
         values[row] = np.nan
     for row, message in bad.items():
         problems.setdefault(row, message)
-    return values * _M_PER_FT if names[0] == feet else values
+    return values * scale

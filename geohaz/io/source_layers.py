@@ -12,8 +12,9 @@ from geohaz.errors import GeohazError, warn
 from geohaz.io import model_schema as schema
 from geohaz.io import rate_rasters
 from geohaz.io.model_schema import Problems, suggestion
+from geohaz.io.tables import bounded
 from geohaz.io.text import parse_number
-from geohaz.io.vectors import Feature, match_field, read_features
+from geohaz.io.vectors import Feature, match_field, read_features_and_problems
 from geohaz.model.faults import Fault
 from geohaz.model.logic_tree import BranchPoint
 from geohaz.model.parameters import RULES, Value, check_value, overlay
@@ -153,7 +154,8 @@ class LayerReader:
         return _Item(f"band {self._table.band}", self.name, cells, rate_rasters.unit_activity(self._table))
 
     def _features(self) -> list[_Item]:
-        features = read_features(self.path, layer=self._table.layer, crs=self._table.crs)
+        features, unreadable = read_features_and_problems(self.path, self._table.layer, self._table.crs)
+        self._problems.messages += bounded(unreadable)
         if not features:
             raise GeohazError(f"{self.path}: has no features. Draw some, or remove [sources.{self.name}].")
         fields = self._fields({key for feature in features for key in feature.attributes})
@@ -163,6 +165,8 @@ class LayerReader:
             stated = {name: attributes[key] for name, key in fields.items() if key in attributes}
             name = str(stated.pop("name", f"{self.name} {number}" if len(features) > 1 else self.name))
             values, refused = read_values(stated, self._problems, place)
+            if number - 1 in unreadable:
+                continue
             unread = tuple(key for key in attributes if key not in fields.values())
             with self._problems.at(place):
                 drawing = self._drawing(feature, overlay(self._defaults, values))

@@ -97,13 +97,18 @@ class Table:
         return next(iter(marks)) if len(marks) == 1 else None
 
 
-def raise_problems(problems: Mapping[int, str], most: int = 20) -> None:
-    """Raise the rows' problems, if there are any, as one error of bounded length."""
+def bounded(problems: Mapping[int, str], most: int = 20) -> list[str]:
+    """The first rows' problems, and a count of the rest."""
     messages = [problems[row] for row in sorted(problems)]
     if len(messages) > most:
         messages[most:] = [f"... and {len(messages) - most} more rows."]
-    if messages:
-        raise GeohazError(*messages)
+    return messages
+
+
+def raise_problems(problems: Mapping[int, str], most: int = 20) -> None:
+    """Raise the rows' problems, if there are any, as one error of bounded length."""
+    if problems:
+        raise GeohazError(*bounded(problems, most))
 
 
 def read_table(

@@ -16,7 +16,7 @@ from geohaz.io.local import files_of
 from geohaz.io.reproject import to_lon_lat
 from geohaz.io.tables import raise_problems
 
-__all__ = ["Feature", "files_of", "match_field", "read_features"]
+__all__ = ["Feature", "files_of", "match_field", "read_features", "read_features_and_problems"]
 
 _SHAPEFILE_LETTERS = 10
 
@@ -33,18 +33,25 @@ class Feature:
 
 def read_features(path: str | Path, *, layer: str | None = None, crs: str | None = None) -> list[Feature]:
     """Read a vector layer, or a table of points. Raises the problems of all its features at once."""
-    path = Path(path)
+    features, problems = read_features_and_problems(Path(path), layer, crs)
+    raise_problems(problems)
+    return features
+
+
+def read_features_and_problems(
+    path: Path, layer: str | None, crs: str | None
+) -> tuple[list[Feature], dict[int, str]]:
+    """Every feature, and a message (by index) for each whose geometry is None because it is unreadable."""
     if is_table(path):
         points = read_points(path, crs=crs)
-        raise_problems(points.problems)
         table = points.table
         rows = _attributes(path, table.extra, len(table))
+        places = shapely.points(points.lon, points.lat)
+        places[list(points.problems)] = None
         return [
             Feature(_label(f"{table.row_word} {line}", row), point, row)
-            for line, point, row in zip(
-                table.lines, shapely.points(points.lon, points.lat), rows, strict=True
-            )
-        ]
+            for line, point, row in zip(table.lines, places, rows, strict=True)
+        ], points.problems
     source = read_layer(path, layer, crs)
     rows = _attributes(path, source.fields, len(source.geometries))
     labels = [_label(f"feature {number}", row) for number, row in enumerate(rows, 1)]
@@ -68,15 +75,15 @@ def read_features(path: str | Path, *, layer: str | None = None, crs: str | None
     features = []
     for index, (label, geometry, row) in enumerate(zip(labels, source.geometries, rows, strict=True)):
         if index in placed or geometry is None or geometry.is_empty or index in problems:
-            features.append(Feature(label, placed.get(index), row))
+            features.append(Feature(label, None if index in problems else placed.get(index), row))
             continue
         try:
             moved = to_lon_lat(geometry, None if unmoved else transform, f"{path}, {label}")
             features.append(Feature(label, moved, row))
         except (ValueError, shapely.errors.ShapelyError) as error:
             problems[index] = str(error)
-    raise_problems({index: f"{path}, {labels[index]}: {reason}" for index, reason in problems.items()})
-    return features
+            features.append(Feature(label, None, row))
+    return features, {index: f"{path}, {labels[index]}: {reason}" for index, reason in problems.items()}
 
 
 def match_field(key: str, known: Iterable[str]) -> str | None:

@@ -1,0 +1,193 @@
+"""The workbook, after section 4.3.1 of Chapman & Talwani: a sheet for each condition and probability, in %g."""
+
+import math
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from geohaz.arrays import Floats
+from geohaz.errors import GeohazError, GeohazWarning, warn
+from geohaz.grid import Grid
+from geohaz.imt import Imt
+from geohaz.io import manifest as files
+from geohaz.io.manifest import Manifest
+from geohaz.io.rasters import read_raster
+from geohaz.io.row_text import Columns, Numbers
+from geohaz.io.site_files import about_sheet
+from geohaz.io.staging import Staging
+from geohaz.io.xlsx import MAX_ROWS, write_xlsx
+from geohaz.probability import DEFAULT_YEARS, Probability
+from geohaz.render.content import Content
+
+FILE = "hazard.xlsx"
+_STEP_DEG = 0.125
+_MOST_VALUES = 2_000_000  # in a workbook whose step was not asked for: about 15 MB
+_DIGITS = 5
+
+
+@dataclass(frozen=True, eq=False)
+class _Lattice:
+    lon: Floats
+    lat: Floats
+    step_deg: float
+    why: str  # it is not the step that was expected, or ""
+
+    @property
+    def size(self) -> int:
+        return len(self.lon) * len(self.lat)
+
+
+def check(plan: Manifest) -> None:
+    step_deg = plan.presentation.workbook_step_deg
+    if step_deg is not None and not 0 < step_deg <= 90:
+        raise GeohazError(f"A workbook step of {step_deg:g}° is not possible. The usual one is {_STEP_DEG}.")
+    lattice = _lattice(plan)
+    if lattice.size > MAX_ROWS:
+        raise GeohazError(
+            f"A workbook step of {lattice.step_deg:g}° makes {lattice.size:,} sites, and a sheet holds "
+            f"{MAX_ROWS:,}. Give a larger step."
+        )
+    if step_deg is not None and lattice.why:
+        warn(f"the workbook's sites are {lattice.step_deg:g}° apart, because {lattice.why}.")
+
+
+def names(plan: Manifest, rasters: Sequence[str]) -> list[str]:
+    return [FILE]
+
+
+def write(content: Content, stage: Staging) -> None:
+    stored = content.manifest
+    lattice = _lattice(stored)
+    lon, lat = (axis.ravel() for axis in np.meshgrid(lattice.lon, lattice.lat))
+    row, column = stored.grid.position(lon, lat)
+    on_cells = not (np.any(row % 1) or np.any(column % 1))
+    if on_cells:
+        cells = (row.astype(int), column.astype(int))
+        values = {
+            picture.file: read_raster(content.result.grid_file(picture.file)).values[cells]
+            for picture in (*content.maps, *content.extras)
+        }
+    else:
+        values = _looked_up(content, lon, lat)
+    kept = ~np.isnan(list(values.values())).all(axis=0) if stored.region else np.full(len(lon), True)
+    lon = np.where(np.abs(lon) > 180, (lon + 180) % 360 - 180, lon)
+
+    def sheet(headings: dict[str, str], scale: float = 1) -> Columns:
+        place = {"Latitude (deg)": Numbers(lat[kept], 10), "Longitude (deg)": Numbers(lon[kept], 10)}
+        return place | {
+            heading: Numbers(scale * values[file][kept], _DIGITS)
+            for heading, file in headings.items()
+            if file in values
+        }
+
+    imts = sorted(stored.imts, reverse=True)  # by rising frequency, and then PGA
+    sheets = {"about": about_sheet(_about(stored, lattice, int(kept.sum()), on_cells))}
+    for condition in sorted(stored.conditions, reverse=True):
+        for level in sorted(stored.probabilities, key=lambda level: level.annual_rate):
+            headings = {f"{_measure(imt)} (%g)": files.map_file(condition, imt, level) for imt in imts}
+            sheets[_sheet_name(condition, level)] = sheet(headings, 100)
+    if "soil" in stored.conditions:
+        ground = {"Sediment thickness (m)": files.THICKNESS_FILE, "Vs30 (m/s)": files.VS30_FILE}
+        factors = {f"{_measure(imt)} (soil/rock)": files.amplification_file(imt) for imt in imts}
+        sheets["soil"] = sheet(ground | factors)
+    write_xlsx(stage.path(FILE), sheets)
+
+
+def _lattice(plan: Manifest) -> _Lattice:
+    grid, asked_deg = plan.grid, plan.presentation.workbook_step_deg
+    step_deg = asked_deg or _STEP_DEG
+    if step_deg < grid.resolution_deg * (1 - 1e-9):
+        lattice = _cells(grid, 1, f"a step of {step_deg:g}° is finer than the map")
+    elif not (lattice := _multiples(grid, step_deg, "")).size:
+        lattice = _cells(grid, 1, f"the map holds no point of a {step_deg:g}° lattice")
+    most = min(MAX_ROWS, _MOST_VALUES // (len(plan.conditions) * len(plan.imts) * len(plan.probabilities)))
+    while asked_deg is None and lattice.size > max(most, 4):
+        why, wider_deg = "a finer lattice would make the workbook too large", 2 * lattice.step_deg
+        if step_deg < grid.resolution_deg or not (lattice := _multiples(grid, wider_deg, why)).size:
+            lattice = _cells(grid, max(round(wider_deg / grid.resolution_deg), 1), why)
+    return lattice
+
+
+def _multiples(grid: Grid, step_deg: float, why: str) -> _Lattice:
+    west, south, east, north = grid.bounds
+    lon, lat = (
+        step_deg * np.arange(math.ceil(low / step_deg - 1e-9), math.floor(high / step_deg + 1e-9) + 1)
+        for low, high in ((west, east), (south, north))
+    )
+    return _Lattice(lon, lat, step_deg, why)
+
+
+def _cells(grid: Grid, every: int, why: str) -> _Lattice:
+    lon, lat = np.round(grid.lon[::every], 10), np.round(grid.lat[::-every], 10)
+    return _Lattice(lon, lat, every * grid.resolution_deg, why)
+
+
+def _looked_up(content: Content, lon: Floats, lat: Floats) -> dict[str, Floats]:
+    """What each raster would hold at sites between its cells. Soil is for the site's own ground."""
+    stored, result = content.manifest, content.result
+    conditions = ["rock", "soil"] if "soil" in stored.conditions else ["rock"]
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", GeohazWarning)  # the map gave them, and the about sheet has the rest
+        found = result.lookup(lon, lat, condition=conditions, strict=False)
+    values = {
+        files.map_file(condition, imt, level): found.value_g[:, c, m, k]
+        for c, condition in enumerate(conditions)
+        for m, imt in enumerate(stored.imts)
+        for k, level in enumerate(stored.probabilities)
+    }
+    if "soil" in conditions:
+        for m, imt in enumerate(stored.imts):
+            values[files.amplification_file(imt)] = found.value_g[:, 1, m, 0] / found.value_g[:, 0, m, 0]
+    if files.THICKNESS_FILE in stored.files:
+        values[files.THICKNESS_FILE] = found.sediment_m
+    if files.VS30_FILE in stored.files and (soil := result.model.soil) and soil.vs30:
+        mapped = ~np.isnan(found.value_g).all(axis=(1, 2, 3))
+        values[files.VS30_FILE] = np.where(mapped, soil.vs30.at(lon, lat)[0], np.nan)
+    return values
+
+
+def _sheet_name(condition: str, level: Probability) -> str:
+    span = "" if level.years == DEFAULT_YEARS else f"-{level.years:g}yr"
+    return f"{condition}-{100 * level.poe:.5g}%{span}"
+
+
+def _measure(imt: Imt) -> str:
+    return f"{imt} {1 / imt.period_s:.3g} Hz" if imt.period_s else str(imt)
+
+
+def _about(stored: Manifest, lattice: _Lattice, sites: int, on_cells: bool) -> dict[str, str]:
+    origin = (
+        "The values are those of the map's cells."
+        if on_cells
+        else f"The values are interpolated between the map's cells, which are {stored.grid.resolution_deg:g}° "
+        "apart, as by geohaz lookup. Near sources, cells over 0.05° apart can put them more than 2% off."
+    )
+    about = {
+        "Model": stored.model_name,
+        "Caveat": stored.caveat,
+        "Description": stored.description,
+        "Units": "Accelerations are in percent of g (%g): 25 means 0.25 g. The maps and geohaz lookup are in g.",
+        "Measures": "PGA is peak ground acceleration. SA(T) is 5%-damped spectral acceleration at T seconds.",
+        "Sites": f"{sites:,} site(s) in WGS84 degrees, {lattice.step_deg:g}° apart"
+        + (f" (because {lattice.why})" if lattice.why else "")
+        + (f", within {stored.region}" if stored.region else "")
+        + f". {origin}",
+        "Blank cells": "No value: it lies off the end of the hazard curve. A blank is not zero.",
+    }
+    rock = "the model's reference rock"
+    rock += f" (Vs30 {stored.rock_vs30_m_s:g} m/s)" if stored.rock_vs30_m_s else ""
+    for condition in sorted(stored.conditions, reverse=True):
+        for level in sorted(stored.probabilities, key=lambda level: level.annual_rate):
+            about[_sheet_name(condition, level)] = (
+                f"Motion on {rock if condition == 'rock' else 'the soil of each site'}, exceeded with a "
+                f"probability of {level} (a return period of {1 / level.annual_rate:,.0f} years)."
+            )
+    if "soil" in stored.conditions:
+        when = "any probability" if stored.response else stored.probabilities[0]
+        about["soil"] = (
+            f"The ground at each site, and soil motion over rock motion at {when}. "
+            "The model holds no elevations, so those of the ground and the basement are left out."
+        )
+    return about | {"Made": f"{stored.created}, by geohaz {stored.geohaz_version}"}
