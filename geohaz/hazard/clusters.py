@@ -50,7 +50,7 @@ class ClusterTerm(Term):
         self._all = FloatingRuptures(
             faults, GmmClass(gmm_class.name, gmm_class.branches, Truncation(0), HALF_WAY_ROUND_KM)
         )
-        self.kinds, self.deepest_km = self._all.kinds, self._all.deepest_km
+        self.kinds, self.farthest_km = self._all.kinds, self._near.farthest_km
 
     def ruptures(self, frames: Floats) -> Iterator[Ruptures]:
         """One batch, by rupture and then by site. A rupture's "rate" is its chance, given that its member breaks."""

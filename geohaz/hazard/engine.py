@@ -59,8 +59,8 @@ class Engine:
             if ground not in self._adders:
                 adders = []
                 for gmm_class, terms in self.terms.items():
-                    deepest_km = max(term.deepest_km for term in terms)
-                    exceedance = Exceedance(gmm_class, self.imts, self._levels_g, ground, deepest_km)
+                    farthest_km = max(term.farthest_km for term in terms)
+                    exceedance = Exceedance(gmm_class, self.imts, self._levels_g, ground, farthest_km)
                     adders += [term.prepare(exceedance) for term in terms]
                 self._adders[ground] = adders
         return self._adders[ground]

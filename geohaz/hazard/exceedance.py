@@ -54,9 +54,9 @@ class Exceedance:
         imts: Sequence[Imt],
         levels_g: Floats,
         ground: Ground,
-        deepest_km: float = 0.0,
+        farthest_km: float,
     ) -> None:
-        self._deepest_km = deepest_km
+        self._farthest_km = farthest_km
         self.gmm_class, self.imts, self.ground, self.ln_levels = gmm_class, imts, ground, np.log(levels_g)
         self._parts: dict[str, list[_Part]] = {}
         for branch in gmm_class.branches:
@@ -115,8 +115,7 @@ class Exceedance:
 
     def _table(self, distance: str, kinds: Floats, per_root_km: int) -> Floats:
         """Exceedance by (magnitude, rake), distance node, and measure and level."""
-        reach_km = math.hypot(self.gmm_class.max_distance_km, self._deepest_km)
-        distance_km = (np.arange(int(math.sqrt(reach_km) * per_root_km) + 3) / per_root_km) ** 2
+        distance_km = (np.arange(int(math.sqrt(self._farthest_km) * per_root_km) + 3) / per_root_km) ** 2
         keys = [(distance, per_root_km, mag, rake) for mag, rake in kinds.tolist()]
         wanted = [key for key in keys if key not in self._rows]
         step = _SCENARIOS_AT_ONCE // len(distance_km)

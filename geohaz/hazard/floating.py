@@ -6,25 +6,14 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from geohaz.arrays import Floats, Ints
+from geohaz.arrays import Bools, Floats
 from geohaz.errors import GeohazError
-from geohaz.hazard.compiled import kernel
-from geohaz.hazard.mesh_distances import edge_offsets, node_distance2
+from geohaz.hazard.fault_distances import fill
 from geohaz.hazard.ruptures import (
     BATCH,
-    HYPO_DEPTH,
-    RATE,
-    RHYPO,
-    RJB,
-    RRUP,
-    RX,
-    RY0,
-    TOP,
     Kinds,
     Ruptures,
     batches,
-    offset_km,
-    patch_distance2,
 )
 from geohaz.model.fault_mesh import FaultMesh
 from geohaz.model.faults import Fault
@@ -48,7 +37,7 @@ _SEGMENT = np.dtype(
 # They are of one kind, or of `n_kinds` if their dip changes along the fault.
 _FAMILY = np.dtype(
     [(name, "f8") for name in ("rate", "length", "width", "s", "s_range", "w", "w_range", "reach")]
-    + [(name, "i8") for name in ("n_s", "n_w", "first_segment", "end_segment", "kind", "n_kinds")]
+    + [(name, "i8") for name in ("n_s", "n_w", "first_segment", "end_segment", "kind", "n_kinds", "fault")]
 )
 
 
@@ -58,7 +47,7 @@ class FloatingRuptures:
     def __init__(self, faults: Sequence[tuple[Fault, Recurrence]], gmm_class: GmmClass) -> None:
         frames, segments, families, owners = [], [], [], []
         kinds: list[tuple[float, ...]] = []
-        first = 0
+        first, whole = 0, gmm_class.max_distance_to == "trace-end"
         for owner, (fault, recurrence) in enumerate(faults):
             mesh = FaultMesh.of(fault) if fault.mesh_km else None
             frame, segment = _segments(fault, mesh)
@@ -78,12 +67,13 @@ class FloatingRuptures:
                             length_km,
                             width_km,
                             *ranges,
-                            gmm_class.reach_km(mag),
+                            math.inf if whole and gmm_class.reach_km(mag) >= 0 else gmm_class.reach_km(mag),
                             n_s,
                             n_w,
                             *common,
                             len(kinds),
                             len(dips),
+                            owner,
                         )
                     )
                     kinds += [(mag, fault.rake_deg, dip_deg, width_km) for dip_deg in dips]
@@ -91,7 +81,14 @@ class FloatingRuptures:
             first += len(frame)
         self.fault_of_kind = np.array(owners, np.int32)
         self.kinds = Kinds(*np.transpose(kinds))
-        self.deepest_km = max(fault.bottom_km + fault.mesh_km for fault, _ in faults)
+        self._limit_km, self._ends = gmm_class.max_distance_km, None
+        reach_km = self._limit_km
+        if whole:
+            self._ends = np.radians([(fault.trace[0], fault.trace[-1]) for fault, _ in faults])
+            reach_km = 1.01 * reach_km + max(
+                fault.length_km + fault.width_km + fault.offset_km for fault, _ in faults
+            )
+        self.farthest_km = math.hypot(reach_km, max(fault.bottom_km + fault.mesh_km for fault, _ in faults))
         self._frames, self._segments = np.concatenate(frames), np.concatenate(segments)
         self._families = np.array(families, _FAMILY)
         self.most_a_site = int(self._families["n_s"] @ self._families["n_w"])
@@ -104,14 +101,25 @@ class FloatingRuptures:
 
     def seen_from(self, sites: Floats, together: bool = False) -> Iterator[Ruptures]:
         """The ruptures within range of each site, given as unit vectors; if `together`, in one batch."""
-        families = self._families
+        families, counted = self._families, self._counted(sites)
         return batches(
             self.kinds,
             len(sites) * len(families),
             int((families["n_s"] * families["n_w"]).max()),
             len(sites) * self.most_a_site if together else BATCH,
-            lambda *state: _fill(sites, self._frames, self._segments, families, *self._settings, *state),
+            lambda *state: fill(
+                sites, counted, self._frames, self._segments, families, *self._settings, *state
+            ),
         )
+
+    def _counted(self, sites: Floats) -> Bools:
+        """By site and fault: whether the nearer end of its trace is in range, by the USGS's flat-Earth formula."""
+        if self._ends is None:
+            return np.ones((len(sites), self._families["fault"][-1] + 1), bool)
+        lon, lat = np.radians(coordinates(sites))[:, :, None, None]
+        east = (self._ends[..., 0] - lon + math.pi) % (2 * math.pi) - math.pi
+        flat = np.hypot(east * np.cos((self._ends[..., 1] + lat) / 2), self._ends[..., 1] - lat)
+        return np.asarray(EARTH_RADIUS_KM * flat.min(axis=-1) <= self._limit_km)
 
 
 def _segments(fault: Fault, mesh: FaultMesh | None) -> tuple[Floats, NDArray[np.void]]:
@@ -193,125 +201,3 @@ def _positions(fault: Fault, length_km: float, width_km: float) -> list[tuple[fl
         for w, weight in zip(down_km, weights, strict=True)
         if weight
     ]
-
-
-@kernel
-def _distances2(
-    segments: NDArray[np.void], xy: Floats, first: int, end: int, s0: float, s1: float, w0: float, w1: float
-) -> tuple[float, float]:
-    """Squared Rjb and Rrup of the part of a fault between these distances along strike and down dip."""
-    rjb2 = rrup2 = math.inf
-    for i in range(first, end):
-        piece = segments[i]
-        low, high = max(s0 - piece["start"], 0.0), min(s1 - piece["start"], piece["length"])
-        if high < -1e-9:
-            break
-        if low <= high + 1e-9:
-            x, y, dx, dy = xy[i, 0], xy[i, 1], piece["dx"], piece["dy"]
-            rjb2 = min(rjb2, patch_distance2(x, y, 0.0, dx, dy, 0.0, low, high, w0, w1))
-            rrup2 = min(rrup2, patch_distance2(x, y, -piece["top"], dx, dy, piece["dz"], low, high, w0, w1))
-    return rjb2, rrup2
-
-
-@kernel
-def _add_geometry(
-    segments: NDArray[np.void],
-    xy: Floats,
-    first: int,
-    end: int,
-    s0: float,
-    s1: float,
-    w0: float,
-    w1: float,
-    values: Floats,
-    at: int,
-) -> None:
-    """Rx and Ry0 in the generalised coordinates of Spudich & Chiou (2015), and a hypocentre at the centre."""
-    total = across = along = 0.0
-    s_middle, w_middle = (s0 + s1) / 2, (w0 + w1) / 2
-    for i in range(first, end):
-        piece = segments[i]
-        low, high = max(s0 - piece["start"], 0.0), min(s1 - piece["start"], piece["length"])
-        if high < -1e-9:
-            break
-        if low > high + 1e-9:
-            continue
-        u, t = xy[i, 0] - w0 * piece["dx"], xy[i, 1] - w0 * piece["dy"]
-        weight = 1.0
-        if end - first > 1:  # the angle that the piece of top edge subtends, over its offset
-            offset = max(abs(t), 1e-6)
-            weight = max(
-                math.atan2(offset * (high - low), offset**2 + (high - u) * (low - u)) / offset, 1e-30
-            )
-        total, across, along = total + weight, across + weight * t, along + weight * (u + piece["start"])
-        if low - 1e-9 <= s_middle - piece["start"] <= high + 1e-9:
-            depth = piece["top"] + w_middle * piece["dz"]
-            x, y = (
-                xy[i, 0] - (s_middle - piece["start"]) - w_middle * piece["dx"],
-                xy[i, 1] - w_middle * piece["dy"],
-            )
-            values[RHYPO, at], values[HYPO_DEPTH, at] = math.sqrt(x * x + y * y + depth * depth), depth
-            values[TOP, at] = piece["top"] + w0 * piece["dz"]
-    values[RX, at], values[RY0, at] = across / total, max(s0 - along / total, along / total - s1, 0.0)
-    if end - first > 1 and segments[first]["mesh"]:
-        values[RX, at], values[RY0, at] = edge_offsets(segments, xy, first, end, s0, s1, w0)
-
-
-@kernel
-def _fill(
-    sites: Floats,
-    frames: Floats,
-    segments: NDArray[np.void],
-    families: NDArray[np.void],
-    limit_on_rrup: bool,
-    far_step: float,
-    geometry: bool,
-    job: int,
-    enough: int,
-    site: Ints,
-    kind: Ints,
-    values: Floats,
-) -> tuple[int, int]:
-    xy = np.empty((len(segments), 2))
-    count, placed_site, placed_fault = 0, -1, -1
-    nearest_km = 0.0
-    while job < len(sites) * len(families) and count < enough:
-        i, k = divmod(job, len(families))
-        job += 1
-        family = families[k]
-        first, end = family["first_segment"], family["end_segment"]
-        if i != placed_site or first != placed_fault:
-            placed_site, placed_fault = i, first
-            for j in range(first, end):
-                x, y = offset_km(sites[i], frames[j], EARTH_RADIUS_KM)
-                xy[j, 0], xy[j, 1] = x - segments[j]["x0"], y - segments[j]["y0"]
-            bottom = segments[first]["width"]
-            nearest_km = math.sqrt(_distances2(segments, xy, first, end, 0.0, math.inf, 0.0, bottom)[0])
-        if nearest_km > family["reach"]:
-            continue
-        n_s, n_w = family["n_s"], family["n_w"]
-        step_km = far_step * nearest_km
-        on_nodes = (
-            step_km < segments[first]["mesh"]
-        )  # from further off, nodes and plane differ by under 0.03%
-        if step_km > 1e-3:
-            n_s = min(n_s, int(family["s_range"] / step_km) + 1)
-            n_w = min(n_w, int(family["w_range"] / step_km) + 1)
-        rate = family["rate"] / (n_s * n_w)
-        for along in range(n_s):
-            s0 = family["s"] + (along + 0.5) * family["s_range"] / n_s
-            s1 = s0 + family["length"]
-            own_kind = family["kind"] + int((along + 0.5) * family["n_kinds"] / n_s)
-            for down in range(n_w):
-                w0 = family["w"] + (down + 0.5) * family["w_range"] / n_w
-                w1 = w0 + family["width"]
-                rjb2, rrup2 = _distances2(segments, xy, first, end, s0, s1, w0, w1)
-                if on_nodes:
-                    rrup2 = node_distance2(segments, xy, first, end, s0, s1, w0, w1)
-                if (rrup2 if limit_on_rrup else rjb2) <= family["reach"] ** 2:
-                    site[count], kind[count], values[RATE, count] = i, own_kind, rate
-                    values[RJB, count], values[RRUP, count] = math.sqrt(rjb2), math.sqrt(rrup2)
-                    if geometry:
-                        _add_geometry(segments, xy, first, end, s0, s1, w0, w1, values, count)
-                    count += 1
-    return job, count

@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geohaz.arrays import Floats
-from geohaz.hazard.compiled import kernel
+from geohaz.hazard.compiled import inlined
 
 _SLIVER_KM = 1e-3
 
 
-@kernel
+@inlined
 def node_distance2(
     segments: NDArray[np.void], xy: Floats, first: int, end: int, s0: float, s1: float, w0: float, w1: float
 ) -> float:
@@ -37,7 +37,7 @@ def node_distance2(
     return best
 
 
-@kernel
+@inlined
 def edge_offsets(
     segments: NDArray[np.void], xy: Floats, first: int, end: int, s0: float, s1: float, w0: float
 ) -> tuple[float, float]:
@@ -66,7 +66,7 @@ def edge_offsets(
     return rx, min(abs(past_start), abs(past_end)) if past_start * past_end > 0 else 0.0
 
 
-@kernel
+@inlined
 def _past(segments: NDArray[np.void], xy: Floats, i: int, s: float, w: float, strike: float) -> float:
     """How far the site lies past a point of one piece, in the direction of this strike."""
     piece = segments[i]

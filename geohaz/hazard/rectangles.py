@@ -60,7 +60,9 @@ class Rectangles:
         self._limit_on_rrup = gmm_class.max_distance_to == "rrup"
         across_km = np.maximum(-table["y0"], table["y0"] + table["width"] * table["dy"])
         self.extent_km = float(np.hypot(table["length"] / 2, across_km).max())
-        self.deepest_km = float((table["top"] + table["width"] * table["dz"]).max())
+        self.farthest_km = math.hypot(
+            gmm_class.max_distance_km, (table["top"] + table["width"] * table["dz"]).max()
+        )
 
     def __len__(self) -> int:
         return len(self._rows)

@@ -80,11 +80,9 @@ def patch_distance2(
     The nearest s on the endless plane is clamped, then the best w for that s, then the best s for that w.
     """
     across2 = dy * dy + dz * dz
-    w = w0
-    if dx * dx + across2 > 1e-12:
-        free_w = (y * dy + z * dz) / across2 if across2 > 1e-12 else w0
-        s = min(max(x - free_w * dx, s0), s1)
-        w = min(max(((x - s) * dx + y * dy + z * dz) / (dx * dx + across2), w0), w1)
+    free_w = (y * dy + z * dz) / max(across2, 1e-24)
+    s = min(max(x - free_w * dx, s0), s1)
+    w = min(max(((x - s) * dx + y * dy + z * dz) / max(dx * dx + across2, 1e-24), w0), w1)
     along = x - w * dx
     along -= min(max(along, s0), s1)
     return along * along + (y - w * dy) ** 2 + (z - w * dz) ** 2

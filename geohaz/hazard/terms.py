@@ -29,7 +29,7 @@ _WEIGHTS_AT_ONCE = 1 << 17
 
 class Term(ABC):
     kinds: Kinds
-    deepest_km: float
+    farthest_km: float  # no rupture in range is further from a site than this
 
     @abstractmethod
     def ruptures(self, frames: Floats) -> Iterator[Ruptures]:
@@ -49,7 +49,7 @@ class Term(ABC):
 class FaultTerm(Term):
     def __init__(self, faults: Sequence[tuple[Fault, Recurrence]], gmm_class: GmmClass) -> None:
         self._ruptures = FloatingRuptures(faults, gmm_class)
-        self.kinds, self.deepest_km = self._ruptures.kinds, self._ruptures.deepest_km
+        self.kinds, self.farthest_km = self._ruptures.kinds, self._ruptures.farthest_km
 
     def ruptures(self, frames: Floats) -> Iterator[Ruptures]:
         return self._ruptures.seen_from(np.ascontiguousarray(frames[:, 0]))
@@ -62,7 +62,7 @@ class PointTerm(Term):
             local_frames(points.lon, points.lat),
             points.factor,
         )
-        self.kinds, self.deepest_km = rectangles.kinds, rectangles.deepest_km
+        self.kinds, self.farthest_km = rectangles.kinds, rectangles.farthest_km
 
     def ruptures(self, frames: Floats) -> Iterator[Ruptures]:
         return self._rectangles.seen_from(np.ascontiguousarray(frames[:, 0]), self._frames, self._rates)
@@ -80,7 +80,7 @@ class FootprintTerm(Term):
         azimuths: int,
     ) -> None:
         self._rectangles, self._spreaders = rectangles, spreaders
-        self.kinds, self.deepest_km = rectangles.kinds, rectangles.deepest_km
+        self.kinds, self.farthest_km = rectangles.kinds, rectangles.farthest_km
         self._table_nodes = min(int(2 * nodes_per_root_km), NODES_PER_ROOT_KM)
         reach_km = max_distance_km + rectangles.extent_km
         root_chord = math.sqrt(2 * EARTH_RADIUS_KM * math.sin(reach_km / (2 * EARTH_RADIUS_KM)))

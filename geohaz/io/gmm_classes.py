@@ -14,7 +14,12 @@ from geohaz.model.ground_motion import GmmBranch, GmmClass, Limit, Truncation
 
 
 def read_gmm_classes(
-    top: schema.Top, calculation: schema.Calculation, imts: Sequence[Imt], toml: Path, problems: Problems
+    top: schema.Top,
+    calculation: schema.Calculation,
+    imts: Sequence[Imt],
+    rock: Ground,
+    toml: Path,
+    problems: Problems,
 ) -> tuple[dict[str, GmmClass], list[Path]]:
     """The classes, and the files of any tables that they name."""
     if not top.ground_motion:
@@ -33,7 +38,7 @@ def read_gmm_classes(
             branches = []
             for entry, weight in zip(table.models, weights, strict=True):
                 with problems.at(place):
-                    branches.append(_gmm_branch(entry, weight, imts, toml.parent))
+                    branches.append(_gmm_branch(entry, weight, imts, rock, toml.parent))
                     files += [toml.parent / entry.file] * bool(entry.file)
             pairs = table.max_distance_by_mag
             distance_km = max(
@@ -46,14 +51,19 @@ def read_gmm_classes(
     return classes, files
 
 
-def _gmm_branch(entry: schema.Gmm, weight: float, imts: Sequence[Imt], folder: Path) -> GmmBranch:
+def _gmm_branch(
+    entry: schema.Gmm, weight: float, imts: Sequence[Imt], rock: Ground, folder: Path
+) -> GmmBranch:
     options = dict(entry.model_extra or {})
     if entry.file:
         distance = options.pop("distance", None)
         if distance not in ("rjb", "rrup") or options:
             raise GeohazError(f'the table {entry.file} takes one option: distance = "rjb" or "rrup".')
         model = read_gmm_table(
-            folder / entry.file, distance=distance, name=entry.name or Path(entry.file).stem
+            folder / entry.file,
+            distance=distance,
+            name=entry.name or Path(entry.file).stem,
+            vs30_m_s=rock.vs30_m_s,
         )
     elif entry.name:
         model = registry.create(entry.name, **options)

@@ -102,7 +102,7 @@ def read_model(model: str | os.PathLike[str]) -> Reading:
             )
 
     rock = Ground(**_sound_part(schema.Rock, top.rock, f"{toml}, [rock]", problems).model_dump())
-    classes, files = read_gmm_classes(top, calculation, imts, toml, problems)
+    classes, files = read_gmm_classes(top, calculation, imts, rock, toml, problems)
     tree = _tree(top, toml, problems)
     sources, layer_files = _sources(top, tree, toml, problems)
     files += layer_files

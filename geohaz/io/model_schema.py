@@ -86,7 +86,7 @@ class Limit(Table):
 
 class Calculation(Table):
     max_distance_km: MaxDistance = 500.0
-    max_distance_to: Literal["rjb", "rrup"] = "rjb"
+    max_distance_to: Literal["rjb", "rrup", "trace-end"] = "rjb"
     truncation_sigma: Annotated[float, Field(ge=0)] = float("inf")
     truncation_tails: Literal["upper", "both"] = "upper"
     limits: list[Limit] = []

@@ -55,7 +55,7 @@ class GmmClass:
     branches: tuple[GmmBranch, ...]
     truncation: Truncation
     max_distance_km: float
-    max_distance_to: Literal["rjb", "rrup"] = "rjb"
+    max_distance_to: Literal["rjb", "rrup", "trace-end"] = "rjb"
     reach_by_mag: tuple[tuple[float, float], ...] = ()  # (magnitude, its share of max_distance_km)
 
     def reach_km(self, mag: float) -> float:
@@ -68,7 +68,7 @@ class GmmClass:
     @property
     def needs_geometry(self) -> bool:
         """Whether some model reads more of a rupture than its magnitude, rake and one distance."""
-        return any(branch.model.distance == "several" for branch in self.branches)
+        return any(part.distance == "several" for branch in self.branches for _, part in branch.model.parts())
 
     @property
     def has_steps(self) -> bool:

@@ -40,7 +40,9 @@ def summary_lines(model: Model) -> Iterator[str]:
         tails = "upper tail" if cut.tails == "upper" else "both tails"
         scatter = "sigma not truncated" if math.isinf(cut.sigmas) else f"{tails} cut at {cut.sigmas:g} sigma"
         limits = f", {len(cut.limits)} limit(s) on the motion" if cut.limits else ""
-        yield f"\nGround motion {name}: to {gmm_class.max_distance_km:g} km, {scatter}{limits}"
+        reach = f"{gmm_class.max_distance_km:g} km ({gmm_class.max_distance_to})"
+        reach += " or less, by magnitude" * bool(gmm_class.reach_by_mag)
+        yield f"\nGround motion {name}: to {reach}, {scatter}{limits}"
         yield from (f"  {branch.weight:.4f}  {branch.label}" for branch in gmm_class.branches)
     if "rock" in model.settings:
         yield f"\nRock: Vs30 {model.rock.vs30_m_s:g} m/s"

@@ -1,16 +1,21 @@
 """The USGS 2018 model against nshmp-haz's own results for it, and against the totals in its files."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import pytest
 
 from geohaz import compute_curves
-from geohaz.model.faults import Fault
 
 RATES = 1 / np.array([475, 2475, 10_000])
-SITES = ("Charleston", "Columbia", "Florence", "Greenville", "Savannah River Site", "Summerville")
+SITES = (
+    "Charleston",
+    "Columbia",
+    "Florence",
+    "Greenville",
+    "Myrtle Beach",
+    "Savannah River Site",
+    "Summerville",
+)
 
 
 def levels_at_rates(levels_g, rates):
@@ -45,34 +50,11 @@ def misfits(usgs_model, expected):
     return worst_misfits(usgs_model, expected)
 
 
-AT_THE_LIMIT = pytest.mark.xfail(
-    strict=True, reason="New Madrid's central trace is 999.3 km away, and 1,000.05 km by nshmp-haz's formula"
-)
-
-
-@pytest.mark.parametrize("site", [*SITES, pytest.param("Myrtle Beach", marks=AT_THE_LIMIT)])
+@pytest.mark.parametrize("site", SITES)
 def test_within_3_percent_of_nshmp_haz(misfits, site):
     assert len(misfits) == 7
+    print(f"{site}: {misfits[site]:.2%}")
     assert misfits[site] < 0.03
-
-
-def test_myrtle_beach_agrees_once_faults_are_cut_off_as_nshmp_haz_does(usgs_model, expected):
-    rows = expected[(expected.site == "Myrtle Beach") & (expected.vs30 == 3000)]
-    site = np.radians(rows[["lon", "lat"]].values[0])
-
-    def in_range(geometry):
-        if not isinstance(geometry, Fault):
-            return True
-        lon, lat = np.radians([geometry.trace[0], geometry.trace[-1]]).T
-        return (
-            6371.0072 * np.hypot(lat - site[1], (lon - site[0]) * np.cos((lat + site[1]) / 2)).min() <= 1000
-        )
-
-    layers = {source.layer for source in usgs_model.sources if in_range(source.variants[0].geometry)}
-    cut = replace(
-        usgs_model, sources=tuple(source for source in usgs_model.sources if source.layer in layers)
-    )
-    assert worst_misfits(cut, rows)["Myrtle Beach"] < 0.03
 
 
 def test_the_weights_form_a_logic_tree(usgs_model):

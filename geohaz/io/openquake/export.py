@@ -126,8 +126,8 @@ def _depth(depth_km: float | None, factor: float) -> float:
 
 
 def _reach(gmm_class: GmmClass, differences: Differences) -> float | list[tuple[float, float]]:
-    if gmm_class.max_distance_to == "rjb":
-        differences.add("The distance limit applies to Rrup in OpenQuake, and to Rjb in the model.")
+    if gmm_class.max_distance_to != "rrup":
+        differences.add("The distance limit applies to Rrup in OpenQuake, but not in the model.")
     by_mag = [(mag, round(gmm_class.reach_km(mag), 6)) for mag, _ in gmm_class.reach_by_mag]
     return by_mag or gmm_class.max_distance_km
 

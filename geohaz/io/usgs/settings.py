@@ -58,6 +58,7 @@ def read_config(path: Path) -> dict[str, Any]:
     calculation = {
         "truncation_sigma": 3 if fixed else config.get("hazard.truncationLevel", 3),
         "truncation_tails": "upper",
+        "max_distance_to": "trace-end",
     }
     rock = {"vs30_m_s": config.get("site.vs30", 760), "vs30_measured": config.get("site.vsInferred") is False}
     imts: list[Imt] = []

@@ -1,0 +1,169 @@
+"""The kernel that measures from sites to the ruptures of floating.py."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from geohaz.arrays import Bools, Floats, Ints
+from geohaz.hazard.angles import angle
+from geohaz.hazard.compiled import inlined, kernel
+from geohaz.hazard.mesh_distances import edge_offsets, node_distance2
+from geohaz.hazard.ruptures import (
+    HYPO_DEPTH,
+    RATE,
+    RHYPO,
+    RJB,
+    RRUP,
+    RX,
+    RY0,
+    TOP,
+    offset_km,
+    patch_distance2,
+)
+from geohaz.sphere import EARTH_RADIUS_KM
+
+
+@inlined
+def _row_distances2(
+    segments: NDArray[np.void],
+    xy: Floats,
+    first: int,
+    end: int,
+    start: float,
+    step: float,
+    length: float,
+    w0: float,
+    w1: float,
+    rjb2: Floats,
+    rrup2: Floats,
+) -> None:
+    """Squared Rjb and Rrup of a row of ruptures, which begin `step` apart along strike from `start`."""
+    for j in range(len(rjb2)):
+        rjb2[j] = rrup2[j] = math.inf
+    for i in range(first, end):
+        piece = segments[i]
+        x, y, z, dx, dy, dz = xy[i, 0], xy[i, 1], -piece["top"], piece["dx"], piece["dy"], piece["dz"]
+        offset, piece_km, per_km = start - piece["start"], piece["length"], 1 / max(step, 1e-12)
+        # The ruptures that overlap this piece.
+        low = int(min(max(np.ceil((-offset - length - 1e-9) * per_km), 0), len(rjb2)))
+        high = int(min(max((piece_km - offset + 1e-9) * per_km + 1, 0), len(rjb2)))
+        flat, slant = rjb2[low:high], rrup2[low:high]
+        for j in range(len(flat)):
+            s0 = offset + np.int32(low + j) * step
+            s0, s1 = max(s0, 0.0), min(s0 + length, piece_km)
+            flat[j] = min(flat[j], patch_distance2(x, y, 0.0, dx, dy, 0.0, s0, s1, w0, w1))
+            slant[j] = min(slant[j], patch_distance2(x, y, z, dx, dy, dz, s0, s1, w0, w1))
+
+
+@inlined
+def _add_geometry(
+    segments: NDArray[np.void],
+    xy: Floats,
+    first: int,
+    end: int,
+    s0: float,
+    s1: float,
+    w0: float,
+    w1: float,
+    values: Floats,
+    at: int,
+) -> None:
+    """Rx and Ry0 in the generalised coordinates of Spudich & Chiou (2015), and a hypocentre at the centre."""
+    total = across = along = 0.0
+    s_middle, w_middle = (s0 + s1) / 2, (w0 + w1) / 2
+    for i in range(first, end):
+        piece = segments[i]
+        low, high = max(s0 - piece["start"], 0.0), min(s1 - piece["start"], piece["length"])
+        if high < -1e-9:
+            break
+        if low > high + 1e-9:
+            continue
+        u, t = xy[i, 0] - w0 * piece["dx"], xy[i, 1] - w0 * piece["dy"]
+        weight = 1.0
+        if end - first > 1:  # the angle that the piece of top edge subtends, over its offset
+            offset = max(abs(t), 1e-6)
+            weight = max(angle(offset * (high - low), offset**2 + (high - u) * (low - u)) / offset, 1e-30)
+        total, across, along = total + weight, across + weight * t, along + weight * (u + piece["start"])
+        if low - 1e-9 <= s_middle - piece["start"] <= high + 1e-9:
+            depth = piece["top"] + w_middle * piece["dz"]
+            x, y = (
+                xy[i, 0] - (s_middle - piece["start"]) - w_middle * piece["dx"],
+                xy[i, 1] - w_middle * piece["dy"],
+            )
+            values[RHYPO, at], values[HYPO_DEPTH, at] = math.sqrt(x * x + y * y + depth * depth), depth
+            values[TOP, at] = piece["top"] + w0 * piece["dz"]
+    values[RX, at], values[RY0, at] = across / total, max(s0 - along / total, along / total - s1, 0.0)
+    if end - first > 1 and segments[first]["mesh"]:
+        values[RX, at], values[RY0, at] = edge_offsets(segments, xy, first, end, s0, s1, w0)
+
+
+@kernel
+def fill(
+    sites: Floats,
+    counted: Bools,
+    frames: Floats,
+    segments: NDArray[np.void],
+    families: NDArray[np.void],
+    limit_on_rrup: bool,
+    far_step: float,
+    geometry: bool,
+    job: int,
+    enough: int,
+    site: Ints,
+    kind: Ints,
+    values: Floats,
+) -> tuple[int, int]:
+    xy = np.empty((len(segments), 2))
+    row = np.empty((2, families["n_s"].max()))
+    count, placed_site, placed_fault = 0, -1, -1
+    nearest_km = 0.0
+    while job < len(sites) * len(families) and count < enough:
+        i, k = divmod(job, len(families))
+        job += 1
+        family = families[k]
+        if not counted[i, family["fault"]]:
+            continue
+        first, end = family["first_segment"], family["end_segment"]
+        if i != placed_site or first != placed_fault:
+            placed_site, placed_fault = i, first
+            for j in range(first, end):
+                x, y = offset_km(sites[i], frames[j], EARTH_RADIUS_KM)
+                xy[j, 0], xy[j, 1] = x - segments[j]["x0"], y - segments[j]["y0"]
+            bottom = segments[first]["width"]
+            _row_distances2(segments, xy, first, end, 0.0, 0.0, 1e9, 0.0, bottom, row[0, :1], row[1, :1])
+            nearest_km = math.sqrt(row[0, 0])
+        if nearest_km > family["reach"]:
+            continue
+        n_s, n_w = family["n_s"], family["n_w"]
+        step_km = far_step * nearest_km
+        # From further off, a mesh's nodes and its plane differ by under 0.03%.
+        on_nodes = step_km < segments[first]["mesh"]
+        if step_km > 1e-3:
+            n_s = min(n_s, int(family["s_range"] / step_km) + 1)
+            n_w = min(n_w, int(family["w_range"] / step_km) + 1)
+        rate = family["rate"] / (n_s * n_w)
+        step, length, reach2 = family["s_range"] / n_s, family["length"], family["reach"] ** 2
+        start, rjb2, rrup2 = family["s"] + step / 2, row[0, :n_s], row[1, :n_s]
+        for down in range(n_w):
+            w0 = family["w"] + (down + 0.5) * family["w_range"] / n_w
+            w1 = w0 + family["width"]
+            _row_distances2(segments, xy, first, end, start, step, length, w0, w1, rjb2, rrup2)
+            for along in range(n_s if on_nodes else 0):
+                s0 = start + along * step
+                rrup2[along] = node_distance2(segments, xy, first, end, s0, s0 + length, w0, w1)
+            limited, before = rrup2 if limit_on_rrup else rjb2, count
+            for along in range(n_s):
+                if limited[along] <= reach2:
+                    at = np.uint32(count)
+                    site[at], kind[at], values[RATE, at] = i, family["kind"], rate
+                    values[RJB, at], values[RRUP, at] = rjb2[along], rrup2[along]
+                    if geometry:
+                        s0 = start + along * step
+                        kind[at] += int((along + 0.5) * family["n_kinds"] / n_s)
+                        _add_geometry(segments, xy, first, end, s0, s0 + length, w0, w1, values, count)
+                    count += 1
+            for squares in (values[RJB, before:count], values[RRUP, before:count]):
+                for j in range(len(squares)):
+                    squares[j] = math.sqrt(squares[j])
+    return job, count
