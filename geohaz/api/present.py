@@ -17,6 +17,7 @@ _PRESENTERS = (
     "projected",
     "qgis",
     "web",
+    "workbook",
 )
 
 
