@@ -14,7 +14,7 @@ from geohaz.hazard.interpolation import Reading, describe, level_at
 from geohaz.imt import Imt
 from geohaz.io import manifest as files
 from geohaz.io.curve_store import curve_writer
-from geohaz.io.manifest import Manifest
+from geohaz.io.manifest import Extra, Manifest
 from geohaz.io.rasters import Raster, write_raster
 from geohaz.io.staging import Staging
 from geohaz.probability import Probability
@@ -38,6 +38,7 @@ class MapRasters:
             for p in plan.probabilities
         ]
         names += [files.curves_file(imt, c) for imt in plan.imts for c in plan.curve_conditions]
+        names += [extra.file for extra in plan.extras]
         names += [_GROUND_FILES[quantity] for quantity in self._cells.values]
         names += [files.SOURCE_THICKNESS_FILE] * (THICKNESS in self._cells.values)
         return names + [files.amplification_file(imt) for imt in plan.imts if "soil" in plan.conditions]
@@ -80,6 +81,10 @@ class MapRasters:
             if what == THICKNESS and isinstance(field.raster, Raster):
                 source = field.raster.crop(*self._plan.grid.edges)
                 self._write(stage, files.SOURCE_THICKNESS_FILE, source, what.unit, what.name, {})
+
+    def write_extra(self, stage: Staging, extra: Extra, values: Floats) -> None:
+        labels = {f"LABEL_{number}": label for number, label in enumerate(extra.labels, 1)}
+        self._write(stage, extra.file, values, extra.unit, extra.title, {**extra.tags, **labels})
 
     def counts(self) -> dict[str, object]:
         """The manifest's account of the cells."""

@@ -8,6 +8,7 @@ import weakref
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +17,7 @@ import shapely
 from geohaz import __version__
 from geohaz.api.grounds import on_vs30
 from geohaz.api.map_cells import MapCells
+from geohaz.api.map_extras import MapExtra, MapRun
 from geohaz.api.map_rasters import MapRasters
 from geohaz.api.present import Progress, check_presentation, present, presented_names
 from geohaz.api.ranges import outline_of, warn_of_ranges
@@ -88,10 +90,12 @@ def compute_map(
         files={},
         presentation=Presentation(crs, workbook_step_deg),
     )
+    extras: list[MapExtra] = []
+    plan = replace(plan, extras=tuple(raster for extra in extras for raster in extra.rasters(plan)))
     check_presentation(plan)
     folder = Path(tempfile.mkdtemp(prefix="geohaz-") if output is None else output)
     try:
-        _run(model, plan, outline, folder, threads, progress or (lambda *_: None))
+        _run(model, plan, extras, outline, folder, threads, progress or (lambda *_: None))
     except BaseException:
         if output is None:
             shutil.rmtree(folder, ignore_errors=True)
@@ -103,7 +107,13 @@ def compute_map(
 
 
 def _run(
-    model: Model, plan: Manifest, region: Region | None, folder: Path, threads: int | None, progress: Progress
+    model: Model,
+    plan: Manifest,
+    extras: Sequence[MapExtra],
+    region: Region | None,
+    folder: Path,
+    threads: int | None,
+    progress: Progress,
 ) -> None:
     cells = MapCells(plan, region, model)
     rasters = MapRasters(plan, cells)
@@ -136,6 +146,10 @@ def _run(
             stage.path(REGION_FILE).write_text(shapely.to_geojson(region.outline), encoding="utf-8")
         rasters.warn_of_gaps()
         plan = replace(plan, cells=rasters.counts(), files=stage.inventory())
+        staged = Result(stage.path(MANIFEST).parent, plan, model)
+        for extra in extras:
+            extra.compute(MapRun(staged, cells, threads, progress, partial(rasters.write_extra, stage)))
+        plan = replace(plan, files=stage.inventory())
         present(Result(stage.path(MANIFEST).parent, plan, model), stage, progress)
         replace(plan, files=stage.inventory()).write(stage.path(MANIFEST))
         stage.commit()

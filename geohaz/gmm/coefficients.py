@@ -45,10 +45,11 @@ class CoefficientModel(GroundMotionModel):
     """An equation with a row of coefficients for each of some periods.
 
     Between rows, ln(median) and sigma are linear in ln(period). The results are interpolated, not the
-    coefficients, in which the equations are not linear.
+    coefficients, in which the equations are not linear; `blends_coefficients` does as OpenQuake does instead.
     """
 
     table: Table
+    blends_coefficients = False
 
     @abstractmethod
     def evaluate(self, c: Coefficients, scenarios: Scenarios) -> tuple[Floats, Floats]:
@@ -58,6 +59,10 @@ class CoefficientModel(GroundMotionModel):
         if imt.period_s in self.table:
             return self.evaluate(self.table[imt.period_s], scenarios)
         short_s, long_s, share = between_periods(self.name, self.table, imt)
+        if self.blends_coefficients:
+            short, long = self.table[short_s], self.table[long_s]
+            c = {column: value + share * (long[column] - value) for column, value in short.items()}
+            return self.evaluate(c | {"period_s": imt.period_s}, scenarios)
         ln_short, sigma_short = self.evaluate(self.table[short_s], scenarios)
         ln_long, sigma_long = self.evaluate(self.table[long_s], scenarios)
         # The share is negative in the extension, where the median keeps its slope and sigma its value.

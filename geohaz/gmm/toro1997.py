@@ -11,7 +11,8 @@ from geohaz.gmm.options import choose
 class Toro1997(CoefficientModel):
     """ln Y = c1 + c2(M-6) + c3(M-6)² - c4 ln R - (c5-c4) max(ln(R/100), 0) - c6 R, R = √(Rjb² + c7²).
 
-    `sigma` is "usgs" (one value a period) or "varying" (by magnitude and distance, as in OpenQuake).
+    `sigma` is "usgs" (one value a period) or "varying" (by magnitude and distance). The latter is OpenQuake's
+    form, and like it interpolates the coefficients between periods.
     """
 
     name = "toro1997"
@@ -23,6 +24,7 @@ class Toro1997(CoefficientModel):
 
     def __init__(self, sigma: str = "usgs") -> None:
         self.sigma = choose(self.name, "sigma", sigma, ("usgs", "varying"))
+        self.blends_coefficients = sigma == "varying"
         self.table = read_table("toro1997.csv")
 
     def depth_scale(self, mag: Floats) -> Floats:

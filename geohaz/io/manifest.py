@@ -1,8 +1,8 @@
 """`manifest.json`: what a stored result holds, and how it was made."""
 
 import json
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -40,6 +40,17 @@ def curves_file(imt: Imt, condition: str = "rock") -> str:
 
 
 @dataclass(frozen=True)
+class Extra:
+    """A further raster on the map's cells. With `labels`, a cell holds the number of its label, from 1."""
+
+    file: str
+    title: str
+    unit: str
+    tags: Mapping[str, str] = field(default_factory=dict)
+    labels: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
 class Presentation:
     """The choices that shape the files for people, and not the hazard."""
 
@@ -69,6 +80,7 @@ class Manifest:
     cells: Mapping[str, Any]  # counts: computed, filled with missing_m, and off the curve in each map
     files: Mapping[str, Mapping[str, Any]]
     presentation: Presentation
+    extras: tuple[Extra, ...] = ()
 
     @property
     def curve_conditions(self) -> tuple[str, ...]:
@@ -103,6 +115,7 @@ class Manifest:
             "site_response": site,
             "missing_m": self.missing_m,
             "presentation": asdict(self.presentation),
+            "extras": [asdict(extra) for extra in self.extras],
             "cells": self.cells,
             "settings": self.settings,
             "input_hashes": self.input_hashes,
@@ -161,6 +174,7 @@ class Manifest:
             rock_vs30_m_s=content["rock_vs30_m_s"],
             model_file=model["file"],
             presentation=Presentation(**content["presentation"]),
+            extras=tuple(Extra(**extra) for extra in content["extras"]),
             cells=content["cells"],
             files={
                 name: {"bytes": int(one["bytes"]), "sha256": one["sha256"]}

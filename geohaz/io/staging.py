@@ -26,6 +26,7 @@ class Staging:
         self._new = folder / _WORK / "new"
         shutil.rmtree(self._new, ignore_errors=True)
         self._new.mkdir()
+        self._hashes: dict[tuple[str, int, int], str] = {}
 
     def path(self, name: str) -> Path:
         """Where to write the file that will be `name` in the result."""
@@ -54,10 +55,13 @@ class Staging:
 
     def inventory(self) -> dict[str, dict[str, object]]:
         """The size and hash of every file written so far."""
-        return {
-            name: {"bytes": path.stat().st_size, "sha256": sha256_of(path)}
-            for name, path in _files(self._new)
-        }
+        listing: dict[str, dict[str, object]] = {}
+        for name, path in _files(self._new):
+            status = path.stat()
+            if (key := (name, status.st_size, status.st_mtime_ns)) not in self._hashes:
+                self._hashes[key] = sha256_of(path)
+            listing[name] = {"bytes": status.st_size, "sha256": self._hashes[key]}
+        return listing
 
     def commit(self) -> None:
         self.claim(name for name, _ in _files(self._new))

@@ -86,6 +86,7 @@ class Content:
             Picture(files.amplification_file(imt), f"{imt}, soil over rock", "ratio", imt)
             for imt in sorted(self.manifest.imts)
         ]
+        possible += [Picture(extra.file, extra.title, extra.unit) for extra in self.manifest.extras]
         return [picture for picture in possible if picture.file in self.manifest.files]
 
     def values(self, picture: Picture) -> Floats:
