@@ -1,17 +1,21 @@
 """The results table of docs/south-carolina.md and the README's picture. Give it the default map's folder."""
 
+import io
 import shutil
 import sys
 import tempfile
 from pathlib import Path
 
-import matplotlib.pyplot as plt
 import numpy as np
+from matplotlib.figure import Figure
+from PIL import Image
 
 import geohaz
 from geohaz.bundled import LAYERS_DIR
-from geohaz.io.rasters import read_raster
 from geohaz.io.sites import read_sites
+from geohaz.render.atlas_sheet import draw_map
+from geohaz.render.classes import classify
+from geohaz.render.content import Content
 
 MODEL = LAYERS_DIR / "south-carolina"
 IMTS = ["PGA", "0.2s", "1s"]
@@ -33,18 +37,15 @@ for index, branch in enumerate(("box", "three faults", "ZRA")):
         change = alone.lookup(towns.lon, towns.lat).value_g.ravel() / values.value_g[:, 0, 0, 0] - 1
         print(branch, ", ".join(f"{name} {x:+.0%}" for name, x in zip(towns.names, change, strict=True)))
 
-figure, axes = plt.subplots(1, 2, figsize=(12, 5), layout="constrained", sharey=True)
-west, south, east, north = result.manifest.grid.edges
-for axis, condition in zip(axes, ("rock", "soil"), strict=True):
-    grid = read_raster(result.folder / f"{condition}_sa1p0_2pct_50yr.tif").values
-    extent = (west, east, south, north)
-    image = axis.imshow(
-        grid, extent=extent, cmap="magma_r", vmin=0, vmax=1.3, aspect=1 / np.cos(np.radians(33.6))
-    )
-    axis.plot(towns.lon, towns.lat, "k.", markersize=4)
-    for name, lon, lat in zip(towns.names, towns.lon, towns.lat, strict=True):
-        axis.annotate(name, (lon, lat), (3, 2), textcoords="offset points", fontsize=7)
-    axis.set_title({"rock": "On hard rock", "soil": "On each cell's own sediments"}[condition])
-figure.colorbar(image, ax=axes, label="SA(1.0) in g, 2% in 50 years", shrink=0.85)
+content, figure = Content(result), Figure(figsize=(12, 4.75))
+pair = [one for one in content.maps if str(one.imt) == "SA(1.0)" and one.probability.poe == 0.02]
+classes = classify(np.array([content.values(one) for one in pair]), "g")
+titles = {"rock": "On hard rock", "soil": "On each cell's own sediments"}
+for left, picture in zip((0.035, 0.47), pair, strict=True):
+    axes = figure.add_axes((left, 0.1, 0.4, 0.83), title=titles[picture.condition])
+    key = draw_map(axes, content, picture, towns=14, classes=classes)
+figure.legend(handles=key, title="SA(1.0)\n2% in 50 years", loc="center right", frameon=False, fontsize=8.5)
 figure.supxlabel(result.manifest.caveat, fontsize=9)
-figure.savefig(Path(__file__).parents[2] / "maps" / "south-carolina.png", dpi=100)
+figure.savefig(drawn := io.BytesIO(), dpi=130)
+smaller = Image.open(drawn).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+smaller.save(Path(__file__).parents[2] / "maps" / "south-carolina.png", optimize=True)

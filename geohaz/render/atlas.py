@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import groupby
 from pathlib import Path
+from typing import SupportsFloat
 
 import numpy as np
 import shapely
@@ -35,7 +36,7 @@ from geohaz.site.response import SiteResponse
 
 _PNG_DPI = 200
 _SOURCES_BEYOND = 0.4  # how far the sources' sheet reaches past the map, as a share of its longer side
-_MOST_NAMED_SOURCES = 60
+_MOST_NAMED_SOURCES = 300
 _THICKNESSES_M = (0, 10, 30, 100, 300, 1000, 3000)
 
 
@@ -101,7 +102,7 @@ def _sheets(content: Content, maps: Sequence[Picture]) -> list[_Sheet]:
 def _subtitle(content: Content, picture: Picture) -> str:
     stored = content.manifest
     if not picture.imt:
-        return f"In {picture.unit}"
+        return f"At each cell, in {picture.unit}"
     period_s = picture.imt.period_s
     measure = (
         f"5%-damped spectral acceleration at {period_s:g} s ({1 / period_s:.3g} Hz)"
@@ -147,8 +148,9 @@ def _draw_picture(content: Content, picture: Picture, figure: Figure) -> None:
     draw_key(figure, key, str(picture.imt or picture.title), f"{notes} {_credit(content)}")
 
 
-def _figures(value: float) -> str:
-    return f"{float(f'{value:.3g}'):,g}"
+def _figures(value: SupportsFloat) -> str:
+    rounded = float(f"{float(value):.3g}")
+    return f"{rounded:,g}"
 
 
 def _credit(content: Content) -> str:
@@ -170,8 +172,8 @@ def _draw_sources(content: Content, figure: Figure) -> None:
     seen = sorted(
         (pair for pair in seen if not pair[1].is_empty), key=lambda pair: (pair[1].area, -pair[1].length)
     )
-    places = {one.name: shape.representative_point() for one, shape in seen[:_MOST_NAMED_SOURCES]}
-    names = [(name, at.x, at.y) for name, at in places.items()]
+    places = {one.name: shape.representative_point() for one, shape in seen}
+    names = [(name, at.x, at.y) for name, at in places.items()][:_MOST_NAMED_SOURCES]
     basemap.draw_labels(axes, names, 6.5, taken, colour="#12386b", dots=False)
     basemap.draw_towns(axes, 12, 6, taken)
     notes = (

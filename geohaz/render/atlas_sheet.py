@@ -12,11 +12,13 @@ from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Bbox
 
 from geohaz.io.manifest import Manifest
 from geohaz.render import basemap
 from geohaz.render.basemap import plain
+from geohaz.render.classes import Classes
 from geohaz.render.content import Content, Picture
 
 LEFT, RIGHT, TOP, BOTTOM = 0.045, 0.955, 0.875, 0.175  # of a sheet's body, as shares of the page
@@ -25,6 +27,8 @@ _MARGIN_LEFT = 0.8  # where the key and the notes begin
 _LETTER_WIDTH = 0.6  # of a wide average letter, as a share of the font's size
 _MOST_CELLS = 2400  # along the longer side: about 300 to the inch
 _NO_VALUE = "#e3e3e3"
+_EDGE = "#8c4a12"
+_HALO = [withStroke(linewidth=1.6, foreground="white")]
 
 
 def new_sheet(stored: Manifest, title: str, subtitle: str, page: str) -> Figure:
@@ -69,11 +73,13 @@ def draw_key(figure: Figure, handles: Sequence[Artist], title: str, notes: str) 
     paragraph(figure, notes, (_MARGIN_LEFT, 0.43, RIGHT - _MARGIN_LEFT + 0.01, 0.43 - BOTTOM), 7.5)
 
 
-def draw_map(axes: Axes, content: Content, picture: Picture, towns: int = 25) -> list[Artist]:
+def draw_map(
+    axes: Axes, content: Content, picture: Picture, towns: int = 25, classes: Classes | None = None
+) -> list[Artist]:
     """A raster's cells in their classes, under contours, outlines, faults and towns. Returns its key."""
     grid = content.manifest.grid
     west, _, _, north = grid.edges
-    values, classes = content.values(picture), content.classes(picture)
+    values, classes = content.values(picture), classes or content.classes(picture)
     step = math.ceil(max(values.shape) / _MOST_CELLS)
     index = classes.index(values[::step, ::step])
     colours = (255 * to_rgba_array([*classes.colours, _NO_VALUE])).round().astype(np.uint8)
@@ -83,10 +89,14 @@ def draw_map(axes: Axes, content: Content, picture: Picture, towns: int = 25) ->
     basemap.draw_outlines(axes)
     if content.region:
         basemap.draw_shapes(axes, [content.region], color="black", linewidth=0.9)
-    contours = content.contours(picture)
+    contours = content.contours(picture, classes)
     basemap.draw_shapes(axes, [lines for _, lines in contours], color="white", linewidth=0.5)
     faults = [one for one in content.sources if one.kind == "fault" and picture.probability]
-    drawn = basemap.draw_sources(axes, faults, linewidth=0.8)
+    drawn = basemap.draw_sources(axes, faults, linewidth=0.8, path_effects=_HALO)
+    if picture.unit == "m" and min(index.shape) > 1 and (values == 0).any() and (values > 0).any():
+        covered = np.ma.masked_invalid(np.sign(values[::step, ::step]))
+        axes.contour(grid.lon[::step], grid.lat[::step], covered, [0.5], colors=_EDGE, linewidths=1)
+        drawn.append(Line2D([], [], color=_EDGE, linewidth=1, label="Edge of the sediments"))
     taken = [basemap.draw_scale_bar(axes)]
     basemap.draw_towns(axes, towns, taken=taken)
     for value, lines in contours:

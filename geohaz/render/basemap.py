@@ -30,7 +30,7 @@ _WIDEST_WITH_COUNTIES_DEG = 16
 _LONGEST_LABEL = 32
 _SOURCE_STYLES: dict[str, tuple[str, dict[str, Any]]] = {
     "zone": ("Source zone", {"color": "#1f5fa8", "linewidth": 0.8}),
-    "grid": ("Gridded seismicity", {"color": "#2e7d4f", "linewidth": 0.8, "linestyle": "--"}),
+    "grid": ("Rate grid's outer limit", {"color": "#2e7d4f", "linewidth": 0.8, "linestyle": "--"}),
     "fault": ("Fault", {"color": "#c1121f", "linewidth": 1.5}),
     "point": ("Point source", {"color": "#c1121f", "linestyle": "", "marker": "^", "markersize": 3}),
 }
@@ -156,7 +156,7 @@ def draw_scale_bar(axes: Axes, size_pt: float = 7) -> Bbox:
     varies = abs(_shrink(south) / _shrink(north) - 1) > 0.1
     label = f"{length_km:,g} km" + (f" at {_degrees(round(middle, 1), 'SN')}" if varies else "")
     axes.apply_aspect()
-    across, up = axes.figure.dpi / 72 / axes.bbox.size  # one point, in shares of the axes
+    across, up = axes.figure.dpi / 72 / np.array(axes.bbox.size)  # one point, in shares of the axes
     left, bottom, half = 10 * across, 9 * up, length_km / across_km / 2
     wide = max(2 * half, _width_pt(label, size_pt) * across)
     ground = Rectangle((left - 4 * across, bottom - 4 * up), wide + 8 * across, (size_pt + 12) * up)

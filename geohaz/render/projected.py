@@ -136,13 +136,12 @@ def _fill(
 ) -> Ints:
     """Store each picture's values, and return the index of the map's cell under each new one (-1 if none)."""
     grid, to_lon_lat = content.manifest.grid, ToLonLat(projection.crs, "--crs")
-    cell = np.full(store.shape[1:], -1, np.int32)
+    high, wide = projection.rows, projection.columns
+    cell = np.full((high, wide), -1, np.int32)
     corner = projection.raster(np.empty((0, 0)))
     ground = {one.file: content.values(one) for one in pictures if not one.imt}
-    for top, left in product(*(range(0, size, _BLOCK_CELLS) for size in cell.shape)):
-        block = np.mgrid[
-            top : min(top + _BLOCK_CELLS, cell.shape[0]), left : min(left + _BLOCK_CELLS, cell.shape[1])
-        ]
+    for top, left in product(range(0, high, _BLOCK_CELLS), range(0, wide, _BLOCK_CELLS)):
+        block = np.mgrid[top : min(top + _BLOCK_CELLS, high), left : min(left + _BLOCK_CELLS, wide)]
         rows, columns = block.reshape(2, -1)
         lon, lat = to_lon_lat(*corner.xy(columns + 0.5, rows + 0.5))
         with np.errstate(invalid="ignore"):

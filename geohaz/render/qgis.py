@@ -36,7 +36,8 @@ def write(content: Content, stage: Staging) -> None:
             f"{stage.folder / GEOPACKAGE_FILE}: is being edited in another program, such as QGIS. "
             "Close it there, and run this again."
         )
-    found = Layers(content)
+    projection, wgs84 = projection_of(stored), CRS.from_epsg(4326)
+    found = Layers(content, projection is not None)
     tree = found.tree()
     layers = list(_leaves(tree))
     sidecar, styles = _templates().get_template("qgis_layer.qml"), {}
@@ -47,7 +48,6 @@ def write(content: Content, stage: Staging) -> None:
             styles[layer.source] = sidecar.render(layer=layer)
     write_geopackage(stage.path(GEOPACKAGE_FILE), [*found.tables, _default_styles(styles)], stored.created)
 
-    projection, wgs84 = projection_of(stored), CRS.from_epsg(4326)
     project = _templates().get_template("qgis_project.qgs")
     ids = {id(layer): f"{Path(layer.source).stem}_{number:010}" for number, layer in enumerate(layers)}
     text = project.render(

@@ -67,7 +67,8 @@ def write_geopackage(path: Path, tables: Sequence[Table], created: str) -> None:
 
 def _add(database: sqlite3.Connection, table: Table, changed: str) -> None:
     columns = {name: _typed(cells) for name, cells in table.columns.items()}
-    kind, place = "attributes", [None] * 5
+    kind = "attributes"
+    place: list[float | None] = [None] * 5
     if table.shapes is not None:
         blobs = [_HEADER + wkb for wkb in shapely.to_wkb(table.shapes, byte_order=1, output_dimension=2)]
         columns = {"geom": (table.geometry_type, blobs), **columns}

@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -53,6 +53,7 @@ class Group:
 @dataclass
 class Layers:
     content: Content
+    projected: bool
     tables: list[Table] = field(default_factory=list)
     _contoured: set[str] = field(default_factory=set)
 
@@ -66,6 +67,8 @@ class Layers:
             Group("Sources", self._sources(), expanded=False),
             Group("Maps", [group for group in maps if group.children], exclusive=True),
         ]
+        if self.projected:
+            self.tables = [replace(table, shapes=_wrapped(table.shapes)) for table in self.tables]
         return [group for group in groups if group.children]
 
     def _hazard(self) -> list[Group]:
@@ -154,13 +157,13 @@ class Layers:
             shapes = [collect(shapely.get_parts(self._shape(view))) for view in views]
             table, about = self._unused(f"source_{name}"), self._about(f"The source layer {name}.")
             self.tables.append(Table(table, about, _columns(map(_attributes, views)), shapes, geometry_type))
-            layers.append(Layer(name, table, kind))
+            layers.append(Layer(name, table, kind, shown=kind != "grid"))
         return layers + cells
 
     def _shape(self, view: SourceView) -> shapely.Geometry:
         if view.kind == "grid" and shapely.get_dimensions(view.geometry) < 2:  # its cells lie in a line
             return shapely.buffer(view.geometry, 0.01, quad_segs=2)
-        if view.kind in ("zone", "grid") and self.content.manifest.presentation.crs:
+        if view.kind in ("zone", "grid") and self.projected:
             return shapely.segmentize(view.geometry, _ZONE_EDGE_DEG)
         return view.geometry
 
@@ -188,6 +191,24 @@ class Layers:
 
     def _unused(self, name: str) -> str:
         return _free(re.sub(r"[^a-z0-9]+", "_", name.lower())[:60], [table.name for table in self.tables])
+
+
+def _wrapped(shapes: Any) -> Any:
+    """Within 180° of Greenwich, cut where need be: a projected QGIS map leaves out whatever lies beyond."""
+    shapes = np.array(shapes, dtype=object)
+    west, _, east, _ = shapely.bounds(shapes).T
+    turns = np.floor((west + 180) / 360)
+    moves = np.repeat(360 * turns, shapely.get_num_coordinates(shapes))
+    if moves.any():
+        shapes = shapely.transform(shapes, lambda xy: xy - np.outer(moves, (1, 0)))
+    for i in np.flatnonzero(east - 360 * turns > 180):
+        near = shapely.intersection(shapes[i], shapely.box(-180, -90, 180, 90))
+        far = shapely.intersection(shapes[i], shapely.box(180, -90, 540, 90))
+        parts = shapely.get_parts([near, shapely.transform(far, lambda xy: xy - (360, 0))])
+        shapes[i] = type(shapes[i])(
+            list(parts[shapely.get_dimensions(parts) == shapely.get_dimensions(shapes[i])])
+        )
+    return shapes
 
 
 def _attributes(view: SourceView) -> dict[str, Any]:

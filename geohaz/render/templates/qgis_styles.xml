@@ -58,7 +58,7 @@
 {{ single("marker", "SimpleMarker", {"name": "circle", "color": "0,0,0,255", "outline_color": "255,255,255,255", "size": 1.6}) }}
 {{ labels("name", 8, 0) }}
 {% elif layer.style == "point" %}
-{{ single("marker", "SimpleMarker", {"name": "triangle", "color": "193,18,31,255", "outline_color": "255,255,255,255", "size": 2.4}) }}
+{{ single("marker", "SimpleMarker", {"name": "triangle", "color": "193,18,31,255", "outline_style": "no", "size": 1.8}) }}
 {% elif layer.style == "fault" %}
 {{ single("line", "SimpleLine", {"line_color": "193,18,31,255", "line_width": 0.6}) }}
 {% elif layer.style == "zone" %}

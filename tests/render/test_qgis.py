@@ -1,0 +1,157 @@
+"""The project, styles and GeoPackage, as GDAL and real QGIS read them."""
+
+import json
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pyogrio
+import pytest
+import shapely
+from PIL import Image
+from requirements import lacking
+from toy_models import GR, write_model
+
+from geohaz import GeohazError, compute_map, load_model
+from geohaz.api.present import remake
+from geohaz.io.rasters import read_raster
+
+PYTHON = os.environ.get("GEOHAZ_QGIS_PYTHON", "/usr/bin/python3")
+NAME = '<script>&"=SUM(A1)\x07'
+SITE = (-80.5, 33.0)  # a cell's centre
+FIJI = (180.25, -17.0)
+
+
+@pytest.fixture(scope="module")
+def fiji(tmp_path_factory):
+    """Across the antimeridian, with awkward text."""
+    own = GR | {"depth_km": 8, "name": NAME, "fid": "mine", 'a "b"': 2.5}
+    layers = {
+        "zone": [(shapely.box(179.5, -17.5, 180.5, -16.5), own)],
+        "Zone": [(shapely.Point(-179.8, -17), own)],
+    }
+    toml = write_model(tmp_path_factory.mktemp("fiji"), layers) / "model.toml"
+    toml.write_text(f"name = {json.dumps(NAME)}\ncaveat = {json.dumps(NAME)}\n{toml.read_text()}")
+    return compute_map(
+        load_model(toml), bounds=(179, -18, -179, -16), resolution_deg=0.25, imt="PGA", poe="2%"
+    )
+
+
+@pytest.fixture(scope="module")
+def opened(south_carolina_map, south_carolina, fiji, tmp_path_factory):
+    """What QGIS saw in each result, after its folder was moved."""
+    if (
+        not shutil.which(PYTHON)
+        or subprocess.run([PYTHON, "-c", "import qgis"], capture_output=True).returncode
+    ):
+        lacking("needs QGIS: install python3-qgis, or set GEOHAZ_QGIS_PYTHON")
+    root = tmp_path_factory.mktemp("qgis")
+    plane = compute_map(south_carolina, region="SC", resolution_deg=0.1, imt="1s", poe="2%", crs="EPSG:2273")
+    pacific = remake(fiji.save(root / "first"), "EPSG:3460", None, lambda *_: None)
+    results = {"default": south_carolina_map, "plane": plane, "fiji": fiji, "pacific": pacific}
+    jobs = []
+    for name, result in results.items():
+        results[name] = result.save(root / f"moved é {name}")
+        site = {"fiji": FIJI, "pacific": FIJI}.get(name, SITE)
+        jobs.append([str(results[name].folder / "hazard.qgs"), str(root / name), *site])
+    shutil.rmtree(root / "first")
+    probe = [PYTHON, Path(__file__).with_name("qgis_probe.py"), json.dumps(jobs)]
+    subprocess.run(probe, check=True, env=os.environ | {"QT_QPA_PLATFORM": "offscreen"})
+    return {
+        name: (result, json.loads((root / f"{name}.json").read_text()), job[2:])
+        for (name, result), job in zip(results.items(), jobs, strict=True)
+    }
+
+
+@pytest.mark.qgis
+@pytest.mark.parametrize(
+    ("name", "crs"),
+    [("default", "EPSG:4326"), ("plane", "EPSG:2273"), ("fiji", "EPSG:4326"), ("pacific", "EPSG:3460")],
+)
+def test_every_layer_is_valid_styled_and_in_place(opened, name, crs):
+    result, seen, site = opened[name]
+    assert seen["crs"] == crs
+    assert all(layer["valid"] and layer["source"].startswith(str(result.folder)) for layer in seen["layers"])
+    rasters = [layer for layer in seen["layers"] if "classes" in layer]
+    assert {Path(layer["source"]) for layer in rasters} == set(result.folder.glob("*.tif"))
+    for layer in rasters:
+        assert (layer["renderer"], layer["crs"]) == ("singlebandpseudocolor", crs)
+        assert layer["classes_alone"] == layer["classes"]  # the sidecar, when the file is dragged in
+        raster = read_raster(layer["source"])
+        assert layer["value"] == pytest.approx(raster.sample(*site, nearest=True))
+        assert raster.unit == "ratio" or all(
+            label.endswith(f" {raster.unit}") for *_, label in layer["classes"]
+        )
+    (shown,) = (layer for layer in rasters if layer["shown"])
+    assert seen["colour"] == next(colour for top, colour, _ in shown["classes"] if shown["value"] <= top)
+    for layer in seen["layers"]:
+        if "classes" not in layer:
+            assert layer["count"] and layer["crs"] == "EPSG:4326"
+            assert layer["colours"] == layer["colours_alone"]  # with no style, QGIS picks them at random
+            west, south, east, north = result.manifest.grid.edges
+            assert any(
+                shapely.box(*layer["extent"]).intersects(shapely.box(west - turn, south, east - turn, north))
+                for turn in (0, 360 * (name == "pacific"))
+            )
+
+
+@pytest.mark.qgis
+@pytest.mark.parametrize("name", ["fiji", "pacific"])
+def test_a_source_past_the_antimeridian_is_drawn(opened, name):
+    picture = opened[name][0].folder.parent / f"{name}.png"
+    assert (np.asarray(Image.open(picture).convert("RGB")) == (193, 18, 31)).all(axis=2).any()
+
+
+@pytest.mark.qgis
+def test_maps_are_grouped_and_have_their_own_contours(opened):
+    result, seen, site = opened["default"]
+    group = ["Maps", "Soil", "10% in 50 years", "SA(1.0)"]
+    contours, raster = (layer for layer in seen["layers"] if layer["groups"] == group)
+    expected_g = result.lookup(*site, imt="1s", poe="10%", condition="soil").value_g.item()
+    assert raster["value"] == pytest.approx(expected_g, rel=1e-4)
+    assert contours["labelled"] and contours["count"] == len(raster["classes"]) - 1
+    assert contours["first"]["raster"] == Path(raster["source"]).name
+
+
+@pytest.mark.qgis
+def test_text_stays_text(opened):
+    _, seen, _ = opened["fiji"]
+    assert seen["title"] == NAME.replace("\x07", " ") and NAME[:-1] in seen["abstract"]
+    assert [layer["first"]["name"] for layer in seen["layers"] if layer["groups"] == ["Sources"]] == [
+        NAME
+    ] * 2
+
+
+def test_contours_lie_on_their_values(south_carolina_map):
+    name = "rock_sa1p0_2pct_50yr.tif"
+    lines = pyogrio.read_dataframe(
+        south_carolina_map.folder / "hazard.gpkg", "contours", where=f"raster = '{name}'"
+    )
+    raster = read_raster(south_carolina_map.folder / name)
+    assert len(lines) > 4
+    for value, line in zip(lines["value"], lines.geometry, strict=True):
+        assert raster.sample(*shapely.get_coordinates(line).T) == pytest.approx(value, rel=1e-4)
+
+
+def test_sources_keep_their_attributes_and_rates(south_carolina_map, south_carolina, fiji):
+    path = south_carolina_map.folder / "hazard.gpkg"
+    zones = pyogrio.read_dataframe(path, "source_zones_common")
+    sources = [one for one in south_carolina.sources if one.layer == "zones_common"]
+    assert zones["a_value"].tolist() == [one.attributes["a_value"] for one in sources]
+    assert all(shape.equals(one.drawing) for shape, one in zip(zones.geometry, sources, strict=True))
+    (grid,) = (one for one in south_carolina.sources if one.layer == "grid_19")
+    total = sum(variant.path.weight * variant.rate_per_yr for variant in grid.variants)
+    assert np.sum(pyogrio.read_dataframe(path, "cells_grid_19")["weighted_rate_per_yr"]) == pytest.approx(
+        total
+    )
+    (row,) = pyogrio.read_dataframe(fiji.folder / "hazard.gpkg", "source_zone").to_dict("records")
+    assert (row["name"], row["fid_"], row['a "b"']) == (NAME, "mine", 2.5)
+
+
+def test_a_geopackage_that_is_being_edited_is_left_alone(fiji, tmp_path):
+    result = fiji.save(tmp_path)
+    (tmp_path / "hazard.gpkg-wal").write_bytes(b"changes")
+    with pytest.raises(GeohazError, match="is being edited"):
+        remake(result, None, None, lambda *_: None)
