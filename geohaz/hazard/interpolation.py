@@ -97,4 +97,5 @@ def blend(corners: Floats, weights: Floats) -> Floats:
         blended = np.exp(np.einsum("i...,i...->...", weights, logs))
     if (ended := corners.min(axis=0) == 0).any():
         blended = np.where(ended, np.maximum(np.einsum("i...,i...->...", weights, corners), 0), blended)
-    return np.asarray(np.minimum.accumulate(blended, axis=-1))
+    falling = (blended[..., 1:] <= blended[..., :-1]).all()  # usual, and quicker to see than to enforce
+    return np.asarray(blended if falling else np.minimum.accumulate(blended, axis=-1))

@@ -23,7 +23,7 @@ from geohaz.render.content import Content
 
 FILE = "hazard.xlsx"
 _STEP_DEG = 0.125
-_MOST_VALUES = 2_000_000  # in a workbook whose step was not asked for: about 15 MB
+_MOST_VALUES = 2_000_000  # in a workbook whose step was not asked for: about 20 MB
 _DIGITS = 5
 
 
