@@ -42,14 +42,15 @@ class ScatteredPoints:
         frames = local_frames(points.lon, points.lat)
         blocks = _blocks(frames[:, 0], np.arange(len(frames)))
         padded = np.array([np.resize(block, _BLOCK) for block in blocks])
-        scale_km = np.array([EARTH_RADIUS_KM, 1.0, 1.0])[
-            :, None
-        ]  # single precision places a point to half a metre
-        self._frames = np.ascontiguousarray((scale_km * frames).reshape(-1, 9)[padded].swapaxes(1, 2), f32)
+        balls = bounding_balls([frames[block, 0] for block in blocks])
+        held = frames[padded]
+        held[:, :, 0] = EARTH_RADIUS_KM * (
+            held[:, :, 0] - balls[:, None, :3]
+        )  # small enough for single precision
+        self._frames = np.ascontiguousarray(held.reshape(len(blocks), _BLOCK, 9).swapaxes(1, 2), f32)
         self._rates = points.factor[padded].astype(f32)
         self._sizes = np.stack([points.east_km[padded], points.north_km[padded]], axis=1).astype(f32)
         self._ends = np.cumsum([0, *map(len, blocks)])
-        balls = bounding_balls([frames[block, 0] for block in blocks])
         self._balls = np.column_stack([balls, self._sizes.max(axis=(1, 2))])
 
     def spread(self, frames: Floats, per_root_km: float, weights: Floats) -> None:
@@ -126,10 +127,12 @@ def _spread(
     chord2, rate, east, north = queue[_CHORD2], queue[_RATE], queue[_EAST], queue[_NORTH]
     for i in range(len(sites)):
         up = sites[i, 0]
-        x, y, z = f32(EARTH_RADIUS_KM * up[0]), f32(EARTH_RADIUS_KM * up[1]), f32(EARTH_RADIUS_KM * up[2])
         for block in range(len(balls)):
             if beyond(up, balls[block], reach_km):
                 continue
+            x = f32(EARTH_RADIUS_KM * (up[0] - balls[block, 0]))
+            y = f32(EARTH_RADIUS_KM * (up[1] - balls[block, 1]))
+            z = f32(EARTH_RADIUS_KM * (up[2] - balls[block, 2]))
             count, own, own_rates = ends[block + 1] - ends[block], frames[block], rates[block]
             for k in range(_BLOCK):
                 dx, dy, dz = x - own[0, k], y - own[1, k], z - own[2, k]
@@ -137,8 +140,9 @@ def _spread(
             near = not beyond(up, balls[block], _POINT_BEYOND * balls[block, 4])
             if near or azimuths > 1:
                 for k in range(_BLOCK):
-                    east[k] = x * own[3, k] + y * own[4, k] + z * own[5, k]
-                    north[k] = x * own[6, k] + y * own[7, k] + z * own[8, k]
+                    dx, dy, dz = x - own[0, k], y - own[1, k], z - own[2, k]
+                    east[k] = dx * own[3, k] + dy * own[4, k] + dz * own[5, k]
+                    north[k] = dx * own[6, k] + dy * own[7, k] + dz * own[8, k]
             queued = 0
             for k in range(count if near else 0):
                 wide, high = sizes[block, 0, k], sizes[block, 1, k]
