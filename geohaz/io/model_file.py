@@ -21,7 +21,7 @@ from geohaz.io.model_schema import FORMAT_VERSION, Problems, suggestion, validat
 from geohaz.io.site_table import read_soil
 from geohaz.io.source_layers import LayerReader, read_values
 from geohaz.io.text import read_text
-from geohaz.model.logic_tree import Branch, BranchPoint
+from geohaz.model.logic_tree import Branch, BranchPoint, Lognormal
 from geohaz.model.model import Model
 from geohaz.model.parameters import RULES
 from geohaz.model.sources import Source, check_clusters
@@ -182,6 +182,12 @@ def _tree(top: schema.Top, toml: Path, problems: Problems) -> list[BranchPoint]:
         with problems.at(f"{toml}, [[logic_tree]] {number}"):
             table = validated(schema.BranchPoint, raw)
             place = f"{toml}, branch point '{table.name}'"
+            if table.lognormal:
+                with problems.at(place):
+                    tree.append(_lognormal_point(table, Lognormal(**dict(table.lognormal)), top.sources))
+                continue
+            if not table.branches:
+                raise GeohazError("branches is missing. Add it, or lognormal.")
             weights = problems.weights([branch.weight for branch in table.branches], "its weights", place)
             branches = []
             for i, (branch, weight) in enumerate(zip(table.branches, weights, strict=True), 1):
@@ -206,16 +212,31 @@ def _tree(top: schema.Top, toml: Path, problems: Problems) -> list[BranchPoint]:
             problems.messages.append(
                 f"{toml}: {count} branch points are named '{name}'. Give each its own name."
             )
-    return tree
+    return sorted(tree, key=lambda point: bool(point.lognormal))  # a spread is about the final value
+
+
+def _lognormal_point(
+    point: schema.BranchPoint, spread: Lognormal, layers: Mapping[str, object]
+) -> BranchPoint:
+    if point.branches or point.keep_moment:
+        raise GeohazError("lognormal cannot go with branches or keep_moment. Give it a point of its own.")
+    if not point.applies_to:
+        raise GeohazError("applies_to is missing. List the layers whose rates it spreads.")
+    _check_layers([target.partition("/")[0] for target in point.applies_to], layers)
+    return BranchPoint(point.name, (spread.mean_branch,), tuple(point.applies_to), spread)
+
+
+def _check_layers(named: Sequence[str], layers: Mapping[str, object]) -> None:
+    if unknown := [layer for layer in dict.fromkeys(named) if layer not in layers]:
+        raise GeohazError(
+            *(f"there is no [sources.{layer}]. {suggestion(layer, layers)}" for layer in unknown)
+        )
 
 
 def _check_point(point: schema.BranchPoint, layers: Mapping[str, object]) -> None:
     chosen = [layer for branch in point.branches for layer in branch.layers]
     changed = [target.partition("/")[0] for target in point.applies_to]
-    if unknown := [layer for layer in dict.fromkeys(chosen + changed) if layer not in layers]:
-        raise GeohazError(
-            *(f"there is no [sources.{layer}]. {suggestion(layer, layers)}" for layer in unknown)
-        )
+    _check_layers(chosen + changed, layers)
     changes = any(branch.set or branch.add or branch.scale for branch in point.branches)
     if point.keep_moment and (
         others := {name for b in point.branches for name in (*b.set, *b.add, *b.scale)}

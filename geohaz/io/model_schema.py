@@ -105,6 +105,7 @@ class Gmm(Table):
 
 class GroundMotion(Table):
     models: Annotated[list[Gmm], Field(min_length=1)]
+    branch_point: str = ""
     max_distance_km: MaxDistance | None = None
     max_distance_by_mag: list[tuple[StrictFloat, Annotated[StrictFloat, Field(ge=0, le=3000)]]] = []
 
@@ -140,11 +141,18 @@ class Branch(Table):
     scale: dict[str, StrictFloat] = {}
 
 
+class Lognormal(Table):
+    parameter: Literal["interval_yr", "rate_per_yr", "slip_mm_yr", "rate_factor"]
+    sigma_ln: Annotated[float, Field(gt=0, le=2)]
+    centre: Literal["median", "mean"]
+
+
 class BranchPoint(Table):
     name: str
     applies_to: Names = []
     keep_moment: bool = False
-    branches: Annotated[list[Branch], Field(min_length=1)]
+    branches: Annotated[list[Branch], Field(min_length=1)] = []
+    lognormal: Lognormal | None = None
 
 
 class HalfSpace(Table):

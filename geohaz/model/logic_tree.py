@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Literal
 
 from geohaz.errors import GeohazError
 from geohaz.model.parameters import ACTIVITY, Parameters, Value, check_value, overlay
@@ -51,15 +52,41 @@ class Branch:
 
 
 @dataclass(frozen=True)
+class Lognormal:
+    """A continuous spread of a parameter that only scales a source's rates. Its stated value is the `centre`."""
+
+    parameter: str
+    sigma_ln: float
+    centre: Literal["median", "mean"]
+
+    @property
+    def mean_factor(self) -> float:
+        """The mean rate over the stated one. The mean of 1 / interval exceeds 1 / the mean interval."""
+        half_variance = self.sigma_ln**2 / 2
+        if self.centre == "median":
+            return math.exp(half_variance)
+        return math.exp(2 * half_variance) if self.parameter == "interval_yr" else 1.0
+
+    @property
+    def mean_branch(self) -> Branch:
+        """The one branch that stands for the spread in the mean hazard. It needs the source to have the parameter."""
+        return Branch("mean", 1.0, scale={self.parameter: 1.0, "rate_factor": self.mean_factor})
+
+    def __str__(self) -> str:
+        return f"{self.parameter} is lognormal about its {self.centre}, with sigma_ln {self.sigma_ln:g}"
+
+
+@dataclass(frozen=True)
 class BranchPoint:
     """Alternatives of which exactly one is true, for every source that they touch at once.
 
-    `applies_to` holds layer names and `layer/feature` names.
+    `applies_to` holds layer names and `layer/feature` names. A `lognormal` point has one branch: its mean.
     """
 
     name: str
     branches: tuple[Branch, ...]
     applies_to: tuple[str, ...] = ()
+    lognormal: Lognormal | None = None
 
     def changes(self, layer: str, feature: str) -> bool:
         """Whether the branches' values are meant for this source."""

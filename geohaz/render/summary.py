@@ -29,6 +29,9 @@ def summary_lines(model: Model) -> Iterator[str]:
         yield f"\nBranch point {point.name}" + (
             f", for {', '.join(point.applies_to)}" if point.applies_to else ""
         )
+        if spread := point.lognormal:
+            yield f"  {spread}: the mean rate is {spread.mean_factor:.4g} times the stated one"
+            continue
         for branch in point.branches:
             signs = (("=", branch.set), ("+", branch.add), ("x", branch.scale))
             changes = [

@@ -32,6 +32,12 @@ def source_files(
     groups: dict[tuple[tuple[str, int], ...], list[_Part]] = defaultdict(list)
     for source, variant in active:
         groups[variant.path.key].append((source, variant, variant.recurrence))
+    for point in model.tree:
+        if point.lognormal:
+            differences.add(
+                f"At branch point '{point.name}', {point.lognormal}. The job takes the mean rate, so the mean hazard "
+                "is the same, but OpenQuake's quantiles will lack that uncertainty."
+            )
     choices = [[(point, i) for i, one in enumerate(point.branches) if one.weight] for point in model.tree]
     count = math.prod(map(len, choices))
     few = count == 1 or count <= min(MOST_BRANCHES, _MOST_REALIZATIONS / gmm_paths)
