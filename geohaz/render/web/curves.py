@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from geohaz.api.result import Result
     from geohaz.render.content import Content
 
-MOST_BYTES = 7_000_000
+MOST_BYTES = 6_500_000
 _MOST_RATES = 24_000_000  # a phone holds them all, at two bytes each
 _MOST_RATES_OF_ONE = 8_000_000
 _WINDOW_COLUMNS = 8 * TILE_CELLS

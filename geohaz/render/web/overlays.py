@@ -2,8 +2,8 @@
 
 import json
 import math
-from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
@@ -14,10 +14,16 @@ from geohaz.render.web.packing import Json
 if TYPE_CHECKING:
     from geohaz.render.content import Content, SourceView
 
-SOURCE_BYTES = 1_000_000
-_TOWN_BYTES = 300_000
-_MOST_VERTICES = 20_000  # of one layer; it is simplified until it has no more, or only corners are left
-_OUTLINE_BYTES = 750_000
+MOST_BYTES = {
+    "counties": 1_100_000,
+    "states": 300_000,
+    "regions": 200_000,
+    "sediment contours": 200_000,
+    "sources": 1_000_000,
+    "towns": 300_000,
+}
+_BYTES_PER_VERTEX = 25  # with room for the attributes
+_NOTICED_DEG = 0.002
 _SOURCE_LAYERS = {
     "zone": "Source zones",
     "grid": "Gridded sources",
@@ -28,94 +34,93 @@ _SOURCE_LAYERS = {
 
 def carried_overlays(content: "Content") -> tuple[list[Json], list[str]]:
     """The layers that have something in them, from the bottom up, and a sentence on each thing left out."""
-    layers: list[Json] = []
     omissions: list[str] = []
 
-    def fitting(what: str, features: Iterable[Json], count: int, most_bytes: int, which: str) -> list[Json]:
-        chosen = []
-        for feature in features:
-            most_bytes -= len(json.dumps(feature, separators=(",", ":")).replace("<", "\\u003c"))
-            if most_bytes < 0:
-                omissions.append(f"Of {count:,} {what}, only the {which} {len(chosen):,} are drawn.")
+    def drawn(what: str, which: str, items: Sequence[Any], describe: Callable[[Any], Json]) -> list[Json]:
+        """`items` are pairs of a thing and its shape, in the order that they deserve the room."""
+        room = MOST_BYTES[what]
+        shapes, tolerance_deg = _simplified([shape for _, shape in items], room // _BYTES_PER_VERTEX)
+        if tolerance_deg > _NOTICED_DEG:
+            omissions.append(f"The lines of the {what} are simplified, by up to {tolerance_deg:g}°.")
+        features: list[Json] = []
+        for (thing, _), shape in zip(items, shapes, strict=True):
+            feature = describe(thing) | _parts(shape)
+            room -= len(json.dumps(feature, separators=(",", ":")).replace("<", "\\u003c"))
+            if room < 0:
+                omissions.append(f"Of {len(items):,} {what}, only the {which} {len(features):,} are drawn.")
                 break
-            chosen.append(feature)
-        return chosen
+            features.append(feature)
+        return features
 
-    def add(kind: str, title: str, features: list[Json]) -> None:
-        if features:
-            layers.append({"kind": kind, "title": title, "features": features})
+    def named(what: str, items: Sequence[tuple[str | None, shapely.Geometry]]) -> list[Json]:
+        return drawn(what, "first", items, lambda name: {"name": name})
 
-    counties = _drawn([county.geometry for county in content.counties])
-    named = (
-        {"name": f"{county.name}, {county.state}", **shape}
-        for county, shape in zip(content.counties, counties, strict=True)
-    )
-    add("county", "Counties", fitting("counties", named, len(content.counties), _OUTLINE_BYTES, "first"))
-    states = zip(content.states, _drawn([state.geometry for state in content.states]), strict=True)
-    add("state", "States", [{"name": state.name, **shape} for state, shape in states])
-    if content.region:
-        add(
-            "region",
-            "Mapped region",
-            [{"name": content.manifest.region, **next(iter(_drawn([content.region])))}],
-        )
-    for picture in content.extras:
-        if picture.file == THICKNESS_FILE:
-            contours = content.contours(picture)
-            shapes = zip(contours, _drawn([lines for _, lines in contours]), strict=True)
-            add(
-                "contour",
-                "Sediment contours",
-                [{"name": f"{m:,.10g} m", **shape} for (m, _), shape in shapes],
-            )
-
-    distances = shapely.distance(
-        [s.geometry for s in content.sources], shapely.box(*content.manifest.grid.edges)
-    )
-    nearest = [content.sources[i] for i in np.argsort(distances, kind="stable")]
-    described = map(_described, nearest, _drawn([source.geometry for source in nearest]))
-    sources = fitting("sources", described, len(nearest), SOURCE_BYTES, "nearest")
-    for kind, title in _SOURCE_LAYERS.items():
-        add(kind, title, [source for source in sources if source["kind"] == kind])
-
-    towns = (
-        {
+    contours = [line for p in content.extras if p.file == THICKNESS_FILE for line in content.contours(p)]
+    box = shapely.box(*content.manifest.grid.edges)
+    order = np.argsort(shapely.distance([source.geometry for source in content.sources], box), kind="stable")
+    nearest = [(content.sources[i], content.sources[i].geometry) for i in order]
+    sources = drawn("sources", "nearest", nearest, _source)
+    towns = drawn(
+        "towns",
+        "largest",
+        [(town, town.geometry) for town in content.towns],
+        lambda town: {
             "name": town.name,
             "attributes": [["State", town.state], ["Population", f"{town.population:,}"]],
-            "parts": [[round(town.geometry.x, 4), round(town.geometry.y, 4)]],
-        }
-        for town in content.towns
+        },
     )
-    add("town", "Towns", fitting("towns", towns, len(content.towns), _TOWN_BYTES, "largest"))
-    return layers, omissions
+    region = [(content.manifest.region, content.region)] if content.region else []
+    layers = [
+        (
+            "county",
+            "Counties",
+            named("counties", [(f"{c.name}, {c.state}", c.geometry) for c in content.counties]),
+        ),
+        ("state", "States", named("states", [(state.name, state.geometry) for state in content.states])),
+        ("region", "Mapped region", named("regions", region)),
+        (
+            "contour",
+            "Sediment contours",
+            named("sediment contours", [(f"{m:,g} m", line) for m, line in contours]),
+        ),
+        *((kind, title, [s for s in sources if s["kind"] == kind]) for kind, title in _SOURCE_LAYERS.items()),
+        ("town", "Towns", towns),
+    ]
+    return [
+        {"kind": kind, "title": title, "features": some} for kind, title, some in layers if some
+    ], omissions
 
 
-def _described(source: "SourceView", shape: Json) -> Json:
+def _source(source: "SourceView") -> Json:
     stated = [
         [str(key), f"{value:.10g}" if isinstance(value, float) else str(value)]
         for key, value in source.attributes.items()
         if value is not None and not (isinstance(value, float) and math.isnan(value))
     ]
     attributes = [["Layer", source.layer], *stated]
-    return {
-        "kind": source.kind,
-        "name": source.name,
-        "summary": source.summary,
-        "attributes": attributes,
-    } | shape
+    return {"kind": source.kind, "name": source.name, "summary": source.summary, "attributes": attributes}
 
 
-def _drawn(shapes: Sequence[shapely.Geometry]) -> Iterable[Json]:
-    """Each shape's rings, lines or points, as flat lists of longitude and latitude."""
-    simple = np.array(shapes, dtype=object)
-    for tolerance_deg in 0.0005 * 2.0 ** np.arange(9):
-        if shapely.get_num_coordinates(simple).sum() <= _MOST_VERTICES:
+def _simplified(
+    shapes: list[shapely.Geometry], most_vertices: int
+) -> tuple[Sequence[shapely.Geometry], float]:
+    """The shapes with no more vertices than this, if a tolerance of up to 0.064° does it, and the tolerance used."""
+    simple, used_deg = shapes, 0.0
+    for tolerance_deg in 0.0005 * 2.0 ** np.arange(8):
+        counts = shapely.get_num_coordinates(simple)
+        if counts[shapely.get_dimensions(simple) > 0].sum() <= most_vertices:
             break
-        simple = shapely.simplify(np.array(shapes, dtype=object), tolerance_deg)
-    for shape in simple:
-        area = bool(shapely.get_dimensions(shape) == 2)
-        parts = shapely.get_rings(shapely.get_parts(shape)) if area else shapely.get_parts(shape)
-        yield {
-            "area": area,
-            "parts": [shapely.get_coordinates(part).round(4).ravel().tolist() for part in parts],
-        }
+        simple, used_deg = shapely.simplify(shapes, tolerance_deg), float(tolerance_deg)
+    return simple, used_deg
+
+
+def _parts(shape: shapely.Geometry) -> Json:
+    """A shape's rings, lines or points, as flat lists of longitude and latitude."""
+    if isinstance(shape, shapely.Point):
+        return {"parts": shapely.get_coordinates(shape).round(4).tolist()}
+    area = bool(shapely.get_dimensions(shape) == 2)
+    parts = shapely.get_rings(shapely.get_parts(shape)) if area else shapely.get_parts(shape)
+    return {
+        "area": area,
+        "parts": [shapely.get_coordinates(part).round(4).ravel().tolist() for part in parts],
+    }

@@ -22,7 +22,8 @@ function parseAngle(text, letters) {
 /** `{lon, lat}` from the two fields, or from a pair pasted into the first; otherwise `{problem}`. */
 function parsePlace(latText, lonText) {
   if (Number.isNaN(parseAngle(latText, "NS"))) {
-    const pairs = [/\s*[;\t]\s*/, /,\s+/, /,/, /(?<=[NS])\s+/i, /\s+/].map((gap) => latText.trim().split(gap));
+    const space = lonText.trim() ? /\s+(?=[-−–+EW])/i : /\s+/; // "34 75" beside a longitude is a slip, not a pair
+    const pairs = [/\s*[;\t]\s*/, /,\s+/, /,/, /(?<=[NS])\s+/i, space].map((gap) => latText.trim().split(gap));
     const clear = (pair) => pair.length === 2 && !Number.isNaN(parseAngle(pair[0], "NS") + parseAngle(pair[1], "EW"));
     [latText, lonText] = pairs.find(clear) ?? [latText, lonText];
   }

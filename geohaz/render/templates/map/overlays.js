@@ -88,7 +88,7 @@ function touches({ parts }, place) {
   });
 }
 
-/** The features at a place, topmost first. `pointed` ones are under the pointer; the rest only enclose it. */
+/** The features at a place, topmost first. `pointed` ones are under the pointer; `within` ones enclose it. */
 function featuresAt(lon, lat) {
   const place = L.latLng(lat, nearMap(lon));
   return [...data.overlays].reverse().flatMap(({ kind, features, drawn }) => {
@@ -96,7 +96,8 @@ function featuresAt(lon, lat) {
     const visible = drawn && map.hasLayer(drawn);
     return (kind === "town" && visible ? drawn.labelled : features).flatMap((feature) => {
       const pointed = visible && kind !== "county" && touches(feature, place);
-      return pointed || encloses(feature, place.lng, lat) ? [{ ...feature, kind, pointed }] : [];
+      const within = encloses(feature, place.lng, lat);
+      return pointed || within ? [{ ...feature, kind, pointed, within }] : [];
     });
   });
 }

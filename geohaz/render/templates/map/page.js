@@ -86,9 +86,10 @@ function choosePlace(next) {
   place = next;
   map.closePopup();
   const features = place ? featuresAt(place.lon, place.lat) : [];
-  const listed = features.slice(0, MOST_FEATURES).map((feature) => describeFeature(feature, false));
-  if (features.length > MOST_FEATURES) listed.push(element("p", {}, `… and ${features.length - MOST_FEATURES} more`));
-  byId("features").replaceChildren(...(listed.length ? [element("h3", {}, "At this place"), ...listed] : []));
+  const areas = features.filter((feature) => feature.within);
+  const listed = areas.slice(0, MOST_FEATURES).map((feature) => describeFeature(feature, false));
+  if (areas.length > MOST_FEATURES) listed.push(element("p", {}, `… and ${areas.length - MOST_FEATURES} more`));
+  byId("features").replaceChildren(...(listed.length ? [element("h3", {}, "This place lies within"), ...listed] : []));
   if (place) {
     [byId("lat").value, byId("lon").value] = [place.lat, place.lon].map((degrees) => plain(degrees, 10));
     pin.setLatLng([place.lat, nearMap(place.lon)]).addTo(map);
@@ -102,7 +103,7 @@ function pick(latlng) {
   const pointed = features.filter((feature) => feature.pointed).slice(0, MOST_FEATURES);
   if (pointed.length) {
     const content = element("div", {}, ...pointed.map((feature) => describeFeature(feature, pointed.length === 1)));
-    map.openPopup(content, latlng, { minWidth: 220, maxWidth: 280, maxHeight: 220, offset: [0, -2] });
+    map.openPopup(content, latlng, { minWidth: 220, maxWidth: 280, offset: [0, -2] });
   }
   saveAddress();
   busyWith(showSite());
@@ -166,7 +167,7 @@ function buildControls() {
   fill("show", [
     ["hazard", "Ground motion"],
     ...pictures.filter((one) => !one.imt).map((one) => [one.id, one.title]),
-    ...(pictures.some((one) => one.unit === "ratio") ? [["ratio", "Soil over rock"]] : []),
+    ...(pictures.some((one) => one.imt && one.unit === "ratio") ? [["ratio", "Soil over rock"]] : []),
   ]);
   byId("show").parentElement.hidden = byId("show").length === 1;
   for (const { kind, title } of [...data.overlays].reverse()) {
@@ -184,6 +185,9 @@ function listen() {
   container.addEventListener("keydown", (event) => {
     if (event.key === "Enter" && event.target === container) pick(map.getCenter());
   });
+  // Leaflet takes the focus on a click too, so :focus-visible cannot tell who needs the cross.
+  addEventListener("keyup", () => container.classList.add("keyed"));
+  addEventListener("pointerdown", () => container.classList.remove("keyed"));
   map.on("click", (event) => pick(event.latlng)).on("moveend", saveAddress);
   byId("choices").addEventListener("change", () => {
     saveAddress();

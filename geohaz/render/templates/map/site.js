@@ -183,7 +183,7 @@ async function siteAt(lon, lat) {
   const { factors, thickness } = data.ground;
   const sampledM = await rasterThicknessM(lon, lat);
   const thicknessM = orMissing(sampledM);
-  const doubts = data.curves.step > 1 ? [`This page is thinned, so values may be over 1% off. ${ASK_LOOKUP}`] : [];
+  const doubts = data.curves.step > 1 ? [`The values are approximate, from a thinned map. ${ASK_LOOKUP}`] : [];
   const notes = [];
   if (data.grid.resolutionDeg > FINE_DEG && corners.some((corner) => corner.weight % 1)) {
     notes.push(`The cells are ${data.grid.resolutionDeg}° apart: between them, values may be over 2% off near sources.`);
