@@ -17,6 +17,7 @@ from matplotlib.figure import Figure
 
 from geohaz.errors import warn
 from geohaz.imt import Imt
+from geohaz.io.manifest import THICKNESS_FILE
 from geohaz.io.new_files import replacing
 from geohaz.render import basemap
 from geohaz.render.atlas_sheet import (
@@ -102,7 +103,7 @@ def _sheets(content: Content, maps: Sequence[Picture]) -> list[_Sheet]:
 def _subtitle(content: Content, picture: Picture) -> str:
     stored = content.manifest
     if not picture.imt:
-        return f"At each cell, in {picture.unit}"
+        return f"At each cell ({picture.unit})".removesuffix(" ()")
     period_s = picture.imt.period_s
     measure = (
         f"5%-damped spectral acceleration at {period_s:g} s ({1 / period_s:.3g} Hz)"
@@ -185,7 +186,7 @@ def _draw_sources(content: Content, figure: Figure) -> None:
 
 
 def _draw_transfer(content: Content, response: SiteResponse, imts: Sequence[Imt], figure: Figure) -> None:
-    found = [content.values(one) for one in content.extras if one.unit == "m"]
+    found = [content.values(one) for one in content.extras if one.file == THICKNESS_FILE]
     thickest_m = max([100.0, *(float(np.nanmax(values)) for values in found)])
     place = {"left": LEFT + 0.035, "right": RIGHT, "top": TOP - 0.02, "bottom": BOTTOM + 0.13}
     by_depth, by_frequency = figure.subplots(1, 2, sharey=True, gridspec_kw={**place, "wspace": 0.08})

@@ -15,7 +15,7 @@ from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Bbox
 
-from geohaz.io.manifest import Manifest
+from geohaz.io.manifest import THICKNESS_FILE, Manifest
 from geohaz.render import basemap
 from geohaz.render.basemap import plain
 from geohaz.render.classes import Classes
@@ -93,7 +93,7 @@ def draw_map(
     basemap.draw_shapes(axes, [lines for _, lines in contours], color="white", linewidth=0.5)
     faults = [one for one in content.sources if one.kind == "fault" and picture.probability]
     drawn = basemap.draw_sources(axes, faults, linewidth=0.8, path_effects=_HALO)
-    if picture.unit == "m" and min(index.shape) > 1 and (values == 0).any() and (values > 0).any():
+    if picture.file == THICKNESS_FILE and min(index.shape) > 1 and (values == 0).any() and (values > 0).any():
         covered = np.ma.masked_invalid(np.sign(values[::step, ::step]))
         axes.contour(grid.lon[::step], grid.lat[::step], covered, [0.5], colors=_EDGE, linewidths=1)
         drawn.append(Line2D([], [], color=_EDGE, linewidth=1, label="Edge of the sediments"))

@@ -104,18 +104,21 @@ def names(plan: Manifest, rasters: Sequence[str]) -> list[str]:
 def write(content: Content, stage: Staging) -> None:
     projection, pictures = projection_of(content.manifest), [*content.maps, *content.extras]
     if projection:
-        shape = (len(pictures), projection.rows, projection.columns)
+        known = [one for one in pictures if one.imt or one.file in (files.THICKNESS_FILE, files.VS30_FILE)]
+        shape = (len(known), projection.rows, projection.columns)
         with tempfile.TemporaryFile(dir=stage.folder) as file:  # so that memory does not grow with the maps
             store = np.memmap(file, np.float32, shape=shape)
-            cell = _fill(store, pictures, content, projection)
-            for picture, values in zip(pictures, store, strict=True):
+            cell = _fill(store, known, content, projection)
+            for picture in pictures:
                 original = read_raster(content.result.grid_file(picture.file))
-                mapped = (cell >= 0) & ~np.isnan(original.values.ravel()[cell])
+                values = np.where(cell >= 0, original.values.ravel()[cell], np.nan)
+                if picture in known:  # one that cannot be looked up keeps the value of the cell beneath
+                    values = np.where(np.isnan(values), np.nan, store[known.index(picture)])
                 _write(stage, files.unprojected_file(picture.file), original, original, picture)
                 _write(
                     stage,
                     picture.file,
-                    projection.raster(np.where(mapped, values, np.nan)),
+                    projection.raster(values),
                     original,
                     picture,
                 )
@@ -185,7 +188,7 @@ def _looked_up(
 
 def _write(stage: Staging, name: str, raster: Raster, original: Raster, picture: Picture) -> None:
     """Only a published map has the tag POE, so that a search by tags finds each map once."""
-    tags = {key: value for key, value in original.tags.items() if key not in ("POE", "AREA_OR_POINT")}
+    tags = {key: value for key, value in original.tags.items() if key != "POE" or not picture.probability}
     if picture.probability and name == picture.file:
         tags["POE"] = str(picture.probability.poe)
     write_raster(stage.path(name), raster, tags=tags, unit=picture.unit, description=picture.title)

@@ -60,8 +60,16 @@ class Layers:
     def tree(self) -> list[Group]:
         """Top first. Fills `tables` with what the layers read."""
         self._add_contours()
-        ground = [self._map(one, one.title) for one in self.content.extras]
-        maps = [*self._hazard(), Group("Ground", ground, exclusive=True, expanded=False)]
+        further = {extra.file for extra in self.content.manifest.extras}
+        ground, other = (
+            [self._map(one, one.title) for one in self.content.extras if (one.file in further) == wanted]
+            for wanted in (False, True)
+        )
+        maps = [
+            *self._hazard(),
+            Group("Ground", ground, exclusive=True, expanded=False),
+            Group("Other", other, exclusive=True, expanded=False),
+        ]
         groups = [
             Group("Places", self._places(), expanded=False),
             Group("Sources", self._sources(), expanded=False),

@@ -1,5 +1,7 @@
 """Rasters in a projected CRS. GDAL places their cells here, and pyproj does in the product."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import rasterio
@@ -9,6 +11,8 @@ from toy_models import GR, write_model
 
 from geohaz import GeohazWarning, compute_curves, compute_map, load_model, open_result
 from geohaz.hazard.interpolation import STANDARD_LEVELS_G, level_at
+from geohaz.io.hashing import sha256_of
+from geohaz.io.manifest import Extra
 from geohaz.io.rasters import Raster, read_raster, write_raster
 
 FALL_LINE = {"bounds": (-81.4, 33.7, -80.7, 34.3), "imt": "0.2s", "poe": "2%"}
@@ -53,6 +57,21 @@ def test_a_stored_result_goes_to_another_crs_and_back(plain, cli, tmp_path):
         assert (raster.crs.to_epsg(), raster.transform.a) == (code, size)
     before = read_raster(plain.folder / SOIL)
     assert np.array_equal(raster.values, before.values) and raster.tags == before.tags
+
+
+def test_a_raster_that_cannot_be_looked_up_takes_the_cell_beneath(plain, cli, tmp_path):
+    stored, path, soil = (
+        plain.save(tmp_path).manifest,
+        tmp_path / "zone.tif",
+        read_raster(plain.folder / SOIL),
+    )
+    numbered = replace(soil, values=np.arange(soil.values.size).reshape(soil.values.shape) % 7.0, unit=None)
+    write_raster(path, numbered)
+    listed = {**stored.files, path.name: {"bytes": path.stat().st_size, "sha256": sha256_of(path)}}
+    replace(stored, files=listed, extras=(Extra(path.name, "Zone", ""),)).write(tmp_path / "manifest.json")
+    assert cli("render", tmp_path, "--crs", "EPSG:32617").status == 0
+    lon, lat, values, *_ = read_raster(path).cells()
+    assert np.array_equal(values, numbered.sample(lon, lat, nearest=True))
 
 
 def test_soil_with_its_own_curves_takes_each_cells_own_vs30(tmp_path):
