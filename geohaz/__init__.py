@@ -10,6 +10,7 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from geohaz.api.curves import Curves, compute_curves
+    from geohaz.api.deagg import Deaggregation, deaggregate
     from geohaz.api.mapping import compute_map
     from geohaz.api.result import Result, SiteValues, open_result
     from geohaz.errors import GeohazError, GeohazWarning
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "api.curves": ("Curves", "compute_curves"),
+    "api.deagg": ("Deaggregation", "deaggregate"),
     "api.mapping": ("compute_map",),
     "api.result": ("Result", "SiteValues", "open_result"),
     "errors": ("GeohazError", "GeohazWarning"),
@@ -30,6 +32,7 @@ _HOMES = {
 }
 __all__ = [
     "Curves",
+    "Deaggregation",
     "GeohazError",
     "GeohazWarning",
     "GroundMotionModel",
@@ -38,6 +41,7 @@ __all__ = [
     "SiteValues",
     "compute_curves",
     "compute_map",
+    "deaggregate",
     "load_model",
     "open_result",
     "register_gmm",

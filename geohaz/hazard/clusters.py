@@ -30,6 +30,7 @@ class ClusterTerm(Term):
         members: dict[object, tuple[int, Fault, Recurrence]] = {}
         episodes: dict[object, list[int]] = defaultdict(list)
         episode_rates: dict[object, float] = {}
+        given = []
         for weight, variant in variants:
             fault, recurrence = variant.geometry, variant.recurrence
             assert isinstance(fault, Fault)
@@ -38,12 +39,19 @@ class ClusterTerm(Term):
             episode = (variant.cluster, variant.path.key)
             episodes[episode].append(members.setdefault(key, (len(members), fault, shape))[0])
             episode_rates[episode] = weight * recurrence.rate_per_yr
+            given.append((episode, episodes[episode][-1]))
         rates: dict[tuple[int, ...], float] = defaultdict(float)
         for name, held in episodes.items():
             rates[tuple(sorted(held))] += episode_rates[name]
         self._members = np.concatenate([np.array(held) for held in rates])
         self._ends, self._rates = np.cumsum([0, *map(len, rates)]), np.array(list(rates.values()))
         self._count = len(members)
+        # The members of each distinct cluster; and for each variant, its cluster, its member and its part of the rate.
+        self.clusters, number = list(rates), {held: i for i, held in enumerate(rates)}
+        self.roles = [
+            (number[held := tuple(sorted(episodes[name]))], member, episode_rates[name] / rates[held])
+            for name, member in given
+        ]
         faults = [(fault, shape) for _, fault, shape in members.values()]
         self._near = FloatingRuptures(faults, gmm_class)
         # With no limit and no scatter to coarsen for, every site sees the same ruptures in the same order.
@@ -51,6 +59,7 @@ class ClusterTerm(Term):
             faults, GmmClass(gmm_class.name, gmm_class.branches, Truncation(0), HALF_WAY_ROUND_KM)
         )
         self.kinds, self.farthest_km = self._all.kinds, self._near.farthest_km
+        self.member_of_kind = self._all.fault_of_kind
 
     def ruptures(self, frames: Floats) -> Iterator[Ruptures]:
         """One batch, by rupture and then by site. A rupture's "rate" is its chance, given that its member breaks."""

@@ -116,6 +116,11 @@ class FootprintTerm(Term):
 
         return add
 
+    def by_node(self, frame: Floats) -> tuple[Floats, float, Iterator[Ruptures]]:
+        """For one site: h by azimuth and ring, the rings to a root km, and one epicentre's ruptures by node."""
+        weights = self._weights(frame[None])[0]
+        return weights.reshape(self._nodes), self._per_root_km, self._around_one(np.flatnonzero(weights))
+
     def _weights(self, frames: Floats) -> Floats:
         """h: each site's rate of earthquakes by node."""
         weights = np.zeros((len(frames), *self._nodes))

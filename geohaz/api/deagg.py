@@ -1,0 +1,226 @@
+"""Which earthquakes make up the hazard at a site."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from geohaz.api.deagg_bins import Bins
+from geohaz.api.grounds import grounds_at
+from geohaz.api.ranges import warn_of_ranges
+from geohaz.api.requests import Numbers, chosen_imts, impossible_sites, listed, site_coordinates
+from geohaz.arrays import Floats
+from geohaz.errors import GeohazError
+from geohaz.hazard.deaggregation import LEVEL_RANGE_G, Contributions, SiteRuptures, Weigher
+from geohaz.hazard.deaggregation_modes import Mode, find_modes
+from geohaz.hazard.deaggregation_places import Places, locate
+from geohaz.hazard.deaggregation_sources import Weighted
+from geohaz.imt import Imt
+from geohaz.io.tables import raise_problems
+from geohaz.model.model import Model
+from geohaz.probability import probabilities
+from geohaz.site.soil import chosen_conditions
+
+_USUAL_BINS = Bins()
+
+
+@dataclass(frozen=True, eq=False)
+class Deaggregation:
+    """The shares of the annual rate at which one measure exceeds `level_g` at one site.
+
+    Distance is Rrup. Epsilon is the number of sigmas from a rupture's median up to the level; NaN with no scatter.
+    `joint` holds shares by magnitude, distance and epsilon bin. `modes` and `sources` have the largest first.
+    """
+
+    lon: float
+    lat: float
+    condition: str
+    imt: str
+    level_g: float
+    annual_rate: float
+    mean_mag: float
+    mean_distance_km: float
+    mean_epsilon: float
+    modes: tuple[Mode, ...]
+    sources: Mapping[str, float] = field(repr=False)
+    joint: Floats = field(repr=False)
+    mag_edges: Floats = field(repr=False)
+    distance_edges_km: Floats = field(repr=False)
+    epsilon_edges: Floats = field(repr=False)
+    _contributions: Contributions = field(repr=False)
+
+    @cached_property
+    def places(self) -> Places:
+        """Where the contributions lie: `lon`, `lat` and `share` of cells that are `cell_deg` wide."""
+        return locate(self._contributions.parts, self.lon)
+
+    def rows(self, table: str = "joint") -> Iterator[dict[str, object]]:
+        """The numbers of `joint` (its bins that are not empty), `marginals`, `places`, `modes` or `sources`."""
+        axes = {"mag": self.mag_edges, "distance_km": self.distance_edges_km, "epsilon": self.epsilon_edges}
+        if table == "joint":
+            for index in np.argwhere(self.joint):
+                spans = {
+                    f"{name}_{end}": float(edges[i + k])
+                    for (name, edges), i in zip(axes.items(), index, strict=True)
+                    for k, end in enumerate(("from", "to"))
+                }
+                yield {**spans, "share": float(self.joint[tuple(index)])}
+        elif table == "marginals":
+            for axis, (name, edges) in enumerate(axes.items()):
+                for i, share in enumerate(self.joint.sum(axis=tuple({0, 1, 2} - {axis})).tolist()):
+                    yield {"axis": name, "from": float(edges[i]), "to": float(edges[i + 1]), "share": share}
+        elif table == "places":
+            for lon, lat, share in np.transpose(
+                [self.places.lon, self.places.lat, self.places.share]
+            ).tolist():
+                yield {"cell_lon": round((lon + 180) % 360 - 180, 6), "cell_lat": lat, "share": share}
+        elif table == "modes":
+            yield from map(asdict, self.modes)
+        elif table == "sources":
+            yield from ({"source": name, "share": share} for name, share in self.sources.items())
+        else:
+            raise GeohazError(
+                f"There is no table '{table}'. Ask for joint, marginals, places, modes or sources."
+            )
+
+
+class SiteDeaggregator:
+    """One site on one condition, prepared once for any number of measures and levels. Levels are at the surface.
+
+    `variants` replace the logic tree's mean, and `weigh` the weights of the ground-motion branches. To average over
+    branches, give `summary` the `Contributions.total` of their `contributions`. `quiet` skips the range warnings.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        lon: float,
+        lat: float,
+        *,
+        condition: str | None = None,
+        sediment_m: float | None = None,
+        vs30_m_s: float | None = None,
+        variants: Iterable[Weighted] | None = None,
+        quiet: bool = False,
+    ) -> None:
+        lons, lats = site_coordinates(lon, lat)
+        if len(lons) != 1:
+            raise GeohazError(f"A deaggregation is for one site, not {len(lons)}. Call it once for each.")
+        raise_problems(impossible_sites(lons, lats))
+        self.model, self.lon, self.lat = model, float(lons[0]), float(lats[0])
+        self.condition = name = deagg_conditions(model, listed(condition), sediment_m is not None)[0]
+        self._grounds = held = grounds_at(model, (name,), lons, lats, sediment_m, vs30_m_s)[name]
+        raise_problems(held.problems)
+        if not quiet:
+            warn_of_ranges(model, lons, lats, [(held.vs30_m_s, held.gmm_sediment_m)])
+        self._ruptures = SiteRuptures(model, self.lon, self.lat, held.ground(0), variants)
+
+    def deaggregate(
+        self,
+        imt: Imt | str,
+        *,
+        annual_rate: float | None = None,
+        level_g: float | None = None,
+        bins: Bins = _USUAL_BINS,
+        weigh: Weigher | None = None,
+    ) -> Deaggregation:
+        """At an annual rate, or else at a level."""
+        (measure,) = (imt,) if isinstance(imt, Imt) else chosen_imts([imt], self.model.imts)
+        if level_g is None:
+            assert annual_rate is not None
+            level_g = self.level_g(measure, annual_rate, weigh)
+        return self.summary(measure, level_g, self.contributions(measure, level_g, bins, weigh), bins)
+
+    def level_g(self, imt: Imt, annual_rate: float, weigh: Weigher | None = None) -> float:
+        """The level that is exceeded at this rate."""
+        if math.isnan(level_g := self._ruptures.level_g(imt, annual_rate, weigh)):
+            most = self._ruptures.rates(imt, np.array(LEVEL_RANGE_G[:1]), weigh)[0]
+            raise GeohazError(
+                f"{self._place}: no level of {imt} from {LEVEL_RANGE_G[0]:g} to {LEVEL_RANGE_G[1]:g} g is exceeded "
+                f"{annual_rate:.3g} times a year; the earthquakes in range come {most:.3g} times a year. Check the "
+                "site, or ask for another probability."
+            )
+        return level_g * float(self._grounds.factor(imt)[0])
+
+    def contributions(
+        self, imt: Imt, level_g: float, bins: Bins = _USUAL_BINS, weigh: Weigher | None = None
+    ) -> Contributions:
+        """Annual rates by rupture."""
+        if not 1e-8 <= level_g <= 1000:
+            raise GeohazError(
+                f"A level of {level_g:g} g is not possible. Give an acceleration in g, such as 0.2."
+            )
+        rock_g = level_g / float(self._grounds.factor(imt)[0])
+        return self._ruptures.contributions(imt, rock_g, bins.epsilon_edges, weigh)
+
+    def summary(
+        self, imt: Imt, level_g: float, held: Contributions, bins: Bins = _USUAL_BINS
+    ) -> Deaggregation:
+        """The means, modes and bins of some contributions."""
+        rates = held.rates
+        if not (total := float(rates.sum())):
+            raise GeohazError(
+                f"{self._place}: no earthquake of the model makes {imt} exceed {level_g:g} g. Check the site, or "
+                "give a lower level, in g."
+            )
+        ranked = sorted(held.sources.items(), key=lambda item: -item[1])
+        return Deaggregation(
+            self.lon,
+            self.lat,
+            self.condition,
+            str(imt),
+            float(level_g),
+            total,
+            float(rates @ held.mag / total),
+            float(rates @ held.distance_km / total),
+            float(held.epsilon_sum.sum() / total),
+            find_modes(held),
+            {name: rate / total for name, rate in ranked if rate},
+            *bins.joint(held),
+            bins.epsilon_edges,
+            held,
+        )
+
+    @property
+    def _place(self) -> str:
+        return f"longitude {self.lon:g}, latitude {self.lat:g}"
+
+
+def deagg_conditions(model: Model, asked: list[str], has_sediment: bool) -> tuple[str, ...]:
+    """The conditions asked for; or else rock, unless a sediment thickness was given."""
+    usual = "soil" if has_sediment and model.soil else "rock"
+    return chosen_conditions(asked or [usual], model.conditions, f"The model {model.name}")
+
+
+def deaggregate(
+    model: Model,
+    lon: float,
+    lat: float,
+    *,
+    imt: str,
+    poe: str | float | None = None,
+    return_period_yr: float | None = None,
+    years: float | None = None,
+    level_g: float | None = None,
+    condition: str | None = None,
+    sediment_m: float | None = None,
+    vs30_m_s: float | None = None,
+    mag_bins: Numbers = None,
+    distance_bins_km: Numbers = None,
+    epsilon_bins: Numbers = None,
+) -> Deaggregation:
+    """Split the mean hazard at one site by magnitude, distance, epsilon and source.
+
+    Give one of `poe`, `return_period_yr` and `level_g`. The condition is rock, unless it or `sediment_m` is stated.
+    Bins are a width or a list of edges: by default 0.2, 10 km, and whole epsilons from -2 to 2.
+    """
+    levels = probabilities(listed(poe), listed(return_period_yr), years, ())
+    if len(listed(poe) + listed(return_period_yr) + listed(level_g)) != 1 or len(listed(condition)) > 1:  # type: ignore[operator]
+        raise GeohazError("Give exactly one poe, return_period_yr or level_g, and at most one condition.")
+    bins = Bins(mag_bins, distance_bins_km, epsilon_bins)
+    site = SiteDeaggregator(model, lon, lat, condition=condition, sediment_m=sediment_m, vs30_m_s=vs30_m_s)
+    return site.deaggregate(
+        imt, annual_rate=levels[0].annual_rate if levels else None, level_g=level_g, bins=bins
+    )
