@@ -11,6 +11,7 @@ from pyproj import CRS
 from geohaz.errors import GeohazError
 from geohaz.io.manifest import Manifest
 from geohaz.io.staging import Staging
+from geohaz.render.classes import Classes
 from geohaz.render.content import Content
 from geohaz.render.projected import projection_of
 from geohaz.render.qgis_geopackage import Table, write_geopackage
@@ -61,6 +62,11 @@ def write(content: Content, stage: Staging) -> None:
         edges=projection.edges if projection else stored.grid.edges,
     )
     stage.path(PROJECT_FILE).write_text(text, encoding="utf-8")
+
+
+def raster_style(classes: Classes) -> str:
+    """The text of the style that goes beside a raster."""
+    return _templates().get_template("qgis_layer.qml").render(layer=Layer("", "", "raster", classes))
 
 
 def _style_file(raster: str) -> str:
