@@ -30,6 +30,7 @@ _WEIGHTS_AT_ONCE = 1 << 17
 class Term(ABC):
     kinds: Kinds
     farthest_km: float  # no rupture in range is further from a site than this
+    table_nodes: int = NODES_PER_ROOT_KM  # rows of its exceedance tables, for each √km
 
     @abstractmethod
     def ruptures(self, frames: Floats) -> Iterator[Ruptures]:
@@ -81,7 +82,7 @@ class FootprintTerm(Term):
     ) -> None:
         self._rectangles, self._spreaders = rectangles, spreaders
         self.kinds, self.farthest_km = rectangles.kinds, rectangles.farthest_km
-        self._table_nodes = min(int(2 * nodes_per_root_km), NODES_PER_ROOT_KM)
+        self.table_nodes = min(int(2 * nodes_per_root_km), NODES_PER_ROOT_KM)
         reach_km = max_distance_km + rectangles.extent_km
         root_chord = math.sqrt(2 * EARTH_RADIUS_KM * math.sin(reach_km / (2 * EARTH_RADIUS_KM)))
         steps = math.ceil(root_chord * nodes_per_root_km)
@@ -100,7 +101,7 @@ class FootprintTerm(Term):
     def prepare(self, exceedance: Exceedance) -> Adder:
         count = math.prod(self._nodes)
         chance = np.zeros((count, *exceedance.ln_levels.shape))
-        add_ruptures = exceedance.adder(self.kinds, self._table_nodes)
+        add_ruptures = exceedance.adder(self.kinds, self.table_nodes)
         for ruptures in self._around_one(np.arange(count)):
             add_ruptures(ruptures, chance)
         footprint = single(chance).reshape(count, -1)
