@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from geohaz.api.deagg import Deaggregation, deaggregate
     from geohaz.api.mapping import compute_map
     from geohaz.api.result import Result, SiteValues, open_result
+    from geohaz.api.uncertainty import Uncertainty, compute_uncertainty
     from geohaz.errors import GeohazError, GeohazWarning
     from geohaz.gmm.base import GroundMotionModel
     from geohaz.gmm.registry import register as register_gmm
@@ -24,6 +25,7 @@ _HOMES = {
     "api.deagg": ("Deaggregation", "deaggregate"),
     "api.mapping": ("compute_map",),
     "api.result": ("Result", "SiteValues", "open_result"),
+    "api.uncertainty": ("Uncertainty", "compute_uncertainty"),
     "errors": ("GeohazError", "GeohazWarning"),
     "gmm.base": ("GroundMotionModel",),
     "gmm.registry": ("register_gmm",),
@@ -39,9 +41,11 @@ __all__ = [
     "Model",
     "Result",
     "SiteValues",
+    "Uncertainty",
     "compute_curves",
     "compute_map",
     "deaggregate",
+    "compute_uncertainty",
     "load_model",
     "open_result",
     "register_gmm",

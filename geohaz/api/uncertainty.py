@@ -1,0 +1,270 @@
+"""The epistemic uncertainty of the hazard at one site."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from geohaz.api.curves import Curves
+from geohaz.api.grounds import grounds_at
+from geohaz.api.mapping import _levels_g
+from geohaz.api.ranges import warn_of_ranges
+from geohaz.api.requests import Numbers, Words, chosen_imts, impossible_sites, listed, site_coordinates
+from geohaz.api.slips import mark_slips
+from geohaz.arrays import Floats
+from geohaz.errors import GeohazError, warn
+from geohaz.gmm.base import Ground
+from geohaz.hazard.epistemic import Tree, check_sampling
+from geohaz.hazard.epistemic_engine import BranchEngine
+from geohaz.hazard.fractiles import checked_fractiles, fractile_slug, fractiles_of
+from geohaz.hazard.interpolation import Reading, describe, level_at, rate_at
+from geohaz.imt import Imt
+from geohaz.io.tables import raise_problems
+from geohaz.model.model import Model
+from geohaz.model.sources import Source
+from geohaz.probability import Probability, probabilities
+from geohaz.site.soil import chosen_conditions
+
+FRACTILES = (0.05, 0.15, 0.5, 0.85, 0.95)
+
+Row = dict[str, object]
+Poe = str | float | Probability | None
+
+_MOST_SOURCES = 100  # with more, curves are by layer
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """The hazard if one branch were known to be true: its rate at the mean's motion, and its own motion."""
+
+    name: str
+    weight: float
+    annual_rate: float
+    value_g: float
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    """One branch point, with all others at their mean. `cv` is the coefficient of variation of the rate."""
+
+    name: str
+    cv: float
+    branches: tuple[Alternative, ...]
+
+
+@dataclass(frozen=True)
+class _Study:
+    model: Model
+    engine: BranchEngine
+    tree: Tree
+    rates: Floats  # by column, measure and level
+    ground: Ground
+    stated: Mapping[str, float | None]
+
+
+@dataclass(frozen=True, eq=False)
+class Uncertainty:
+    """Annual rates at `levels_g[imt]`: `mean[imt]`, `fractiles[imt][0.85]`, `by_source[imt][name]` and so on.
+
+    Curves by source sum to the mean. Each of `by_gmm[imt]` is the hazard if that ground-motion model were
+    true. `method` says in words whether the tree was listed or `sampled`. A `poe` is such as `"2%"`; it defaults to
+    the model's first.
+    """
+
+    lon: float
+    lat: float
+    condition: str
+    method: str
+    sampled: bool
+    levels_g: Mapping[str, Floats] = field(repr=False)
+    mean: Mapping[str, Floats] = field(repr=False)
+    fractiles: Mapping[str, Mapping[float, Floats]] = field(repr=False)
+    by_source: Mapping[str, Mapping[str, Floats]] = field(repr=False)
+    by_gmm: Mapping[str, Mapping[str, Floats]] = field(repr=False)
+    _study: _Study = field(repr=False)
+
+    @property
+    def imts(self) -> tuple[str, ...]:
+        return tuple(self.mean)
+
+    def probability(
+        self, poe: Poe = None, years: float | None = None, return_period_yr: float | None = None
+    ) -> Probability:
+        """The hazard level that these arguments name."""
+        if isinstance(poe, Probability):
+            return poe
+        if poe is not None and return_period_yr is not None:
+            raise GeohazError("Give a probability or a return period, not both.")
+        default = self._study.model.probabilities
+        return probabilities(listed(poe), listed(return_period_yr), years, default)[0]
+
+    def measure(self, imt: str | None = None) -> str:
+        """The key of a measure, however it is spelled; by default the first."""
+        name = str(chosen_imts(imt, self._study.engine.imts)[0])
+        if name not in self.mean:
+            raise GeohazError(f"{name} was not computed. Choose one of {', '.join(self.imts)}.")
+        return name
+
+    def spectrum(
+        self,
+        poe: Poe = None,
+        fractile: float | None = None,
+        *,
+        years: float | None = None,
+        return_period_yr: float | None = None,
+    ) -> dict[str, float]:
+        """The uniform hazard spectrum of the mean, or of a fractile: g by measure, in order of period."""
+        level, values_g = self.probability(poe, years, return_period_yr), {}
+        for imt in sorted(self.imts, key=lambda name: Imt.parse(name).period_s):
+            if fractile is not None and fractile not in self.fractiles[imt]:
+                raise GeohazError(f"The fractile {fractile:g} was not computed. Add it to fractiles.")
+            curve = self.mean[imt] if fractile is None else self.fractiles[imt][fractile]
+            value_g, reading = level_at(self.levels_g[imt], curve, level.annual_rate)
+            if reading != Reading.ON_CURVE:
+                which = "mean" if fractile is None else f"{fractile:g} fractile"
+                why = describe(Reading(int(reading)), self.levels_g[imt])
+                warn(f"the {which} of {imt} at {level} lies {why}.")
+            values_g[imt] = float(value_g)
+        return values_g
+
+    def sensitivity(
+        self,
+        imt: str | None = None,
+        poe: Poe = None,
+        *,
+        years: float | None = None,
+        return_period_yr: float | None = None,
+    ) -> list[Sensitivity]:
+        """The branch points, the most telling first. It is exact, even if the fractiles were sampled."""
+        imt, level = self.measure(imt), self.probability(poe, years, return_period_yr)
+        m, tree, levels_g = self.imts.index(imt), self._study.tree, self.levels_g[imt]
+        mean_g, reading = level_at(levels_g, self.mean[imt], level.annual_rate)
+        if np.isnan(mean_g):
+            raise GeohazError(f"The mean {imt} at {level} lies {describe(Reading(int(reading)), levels_g)}.")
+        found = []
+        for point in tree.points:
+            curves = (point.factors * tree.mean_factors(m, point)) @ self._study.rates[:, m]
+            rates, weights = rate_at(levels_g, curves, mean_g), point.weights[m]
+            values_g = level_at(levels_g, curves, level.annual_rate)[0]
+            if point.lognormal:  # the rate is linear in a factor whose mean is 1
+                share = np.ptp(rates) / np.ptp(point.factors[:, point.touched]) / level.annual_rate
+                cv = share * math.sqrt(math.expm1(point.lognormal.sigma_ln**2))
+            else:
+                cv = math.sqrt(weights @ (rates / (weights @ rates) - 1) ** 2)
+            own = zip(point.branches, weights.tolist(), rates.tolist(), values_g.tolist(), strict=True)
+            branches = tuple(Alternative(*one) for one in own if one[1])
+            found.append(Sensitivity(point.name, float(cv), branches))
+        return sorted(found, key=lambda one: -one.cv)
+
+    def curve_rows(self, by: str = "fractile") -> Iterator[Row]:
+        """The mean, and then the curves by `fractile`, `source` or `gmm`: a row for each measure and level."""
+        kinds: dict[str, Mapping[str, Mapping[str, Floats] | Mapping[float, Floats]]]
+        kinds = {"fractile": self.fractiles, "source": self.by_source, "gmm": self.by_gmm}
+        if by not in kinds:
+            raise GeohazError(f"There are no curves by '{by}'. Choose one of {', '.join(kinds)}.")
+        for imt in self.imts:
+            for name, curve in [("mean", self.mean[imt]), *kinds[by][imt].items()]:
+                for level_g, rate in zip(self.levels_g[imt].tolist(), curve.tolist(), strict=True):
+                    yield {"imt": imt, "curve": str(name), "level_g": level_g, "annual_rate": rate}
+
+    def spectrum_rows(self, poe: Poe = None) -> Iterator[Row]:
+        """A row for each measure, with `mean_g` and a column for each fractile, such as `p85_g`."""
+        level = self.probability(poe)
+        spectra = {"mean_g": self.spectrum(level)}
+        spectra |= {f"{fractile_slug(q)}_g": self.spectrum(level, q) for q in self.fractiles[self.imts[0]]}
+        for imt in spectra["mean_g"]:
+            key = {"imt": imt, "period_s": Imt.parse(imt).period_s, "poe": level.poe, "years": level.years}
+            yield key | {name: values_g[imt] for name, values_g in spectra.items()}
+
+    def sensitivity_rows(self, imt: str | None = None, poe: Poe = None) -> Iterator[Row]:
+        """A row for each branch of each point."""
+        level = self.probability(poe)
+        key: Row = {"imt": self.measure(imt), "poe": level.poe, "years": level.years}
+        for rank, point in enumerate(self.sensitivity(imt, level), 1):
+            for one in point.branches:
+                own = {"weight": one.weight, "annual_rate": one.annual_rate, "value_g": one.value_g}
+                yield (
+                    key | {"rank": rank, "branch_point": point.name, "cv": point.cv, "branch": one.name} | own
+                )
+
+
+def compute_uncertainty(
+    model: Model,
+    lon: float,
+    lat: float,
+    *,
+    imt: Words = None,
+    condition: str | None = None,
+    sediment_m: float | None = None,
+    vs30_m_s: float | None = None,
+    fractiles: Numbers = FRACTILES,
+    samples: int | None = None,
+    seed: int = 0,
+) -> Uncertainty:
+    """Mean and fractile hazard at one site, in WGS84 degrees, on one condition: by default, rock.
+
+    A discrete tree of up to 10,000 paths is listed in full, unless `samples` is given. Any other is sampled, 2,000
+    times by default. The mean is exact either way.
+    """
+    lons, lats = site_coordinates(lon, lat)
+    if len(lons) != 1:
+        raise GeohazError(f"There are {len(lons)} sites. Uncertainty is computed for one at a time.")
+    raise_problems(impossible_sites(lons, lats))
+    check_sampling(samples, seed)
+    imts, asked = chosen_imts(imt, model.imts), checked_fractiles(listed(fractiles))
+    (name,) = chosen_conditions([condition or "rock"], model.conditions, f"The model {model.name}")
+    grounds = grounds_at(model, (name,), lons, lats, sediment_m, vs30_m_s)[name]
+    raise_problems(grounds.problems)
+    warn_of_ranges(model, lons, lats, [(grounds.vs30_m_s, grounds.gmm_sediment_m)])
+
+    rock_levels_g = _levels_g(model)
+    engine = BranchEngine(model, imts, rock_levels_g, _names(model.sources))
+    tree = Tree(model, engine, samples, seed)
+    tree.warn_of_tails(asked)
+    rates = engine.site_rates(lons[0], lats[0], grounds.ground(0))
+    levels_g = {str(one): rock_levels_g * grounds.factor(one)[0] for one in imts}
+    mean, spread, by_source, by_gmm = {}, {}, {}, {}
+    for m, key in enumerate(levels_g):
+        weighted = tree.mean_factors(m)[:, None] * rates[:, m]
+        mean[key] = weighted.sum(axis=0)
+        weights, matrix = tree.realised(m)
+        spread[key] = dict(zip(asked, fractiles_of((matrix @ rates[:, m]).T, weights, asked), strict=True))
+        sources: dict[str, Floats] = defaultdict(lambda: np.zeros(len(rock_levels_g)))
+        for group in engine.groups:
+            sources[group.name] += weighted[group.columns].sum(axis=0)
+        by_source[key] = {source: curve for source, curve in sources.items() if curve.any()}
+        by_gmm[key] = _by_gmm(engine, m, weighted)
+    totals = {(name, key): curve[None] for key, curve in mean.items()}
+    raise_problems(mark_slips(model, Curves(lons, lats, levels_g, totals, {})).problems)
+    study = _Study(
+        model, engine, tree, rates, grounds.ground(0), {"sediment_m": sediment_m, "vs30_m_s": vs30_m_s}
+    )
+    place = float(lons[0]), float(lats[0]), name
+    return Uncertainty(*place, tree.method, tree.sampled, levels_g, mean, spread, by_source, by_gmm, study)
+
+
+def _by_gmm(engine: BranchEngine, m: int, weighted: Floats) -> dict[str, Floats]:
+    """The hazard with one model in every class that lists it. Other classes keep their mean."""
+    by_class = {one: np.zeros((len(own), weighted.shape[1])) for one, own in engine.weights.items()}
+    for group in engine.groups:
+        by_class[group.gmm_class] += weighted[group.columns]
+    curves = {}
+    for label in dict.fromkeys(label for own in engine.weights.values() for label, _ in own):
+        curves[label] = np.zeros(weighted.shape[1])
+        for one, own in engine.weights.items():
+            mine = [key[0] == label for key in own]
+            weight = np.array(list(own.values()))[mine, m].sum()
+            curves[label] += by_class[one][mine].sum(axis=0) / weight if weight else by_class[one].sum(axis=0)
+    return curves
+
+
+def _names(sources: Sequence[Source]) -> dict[Source, str]:
+    """What each source's curve is called. A layer with clusters counts as one, since its members do not add."""
+    whole = {s.layer for s in sources if len(sources) > _MOST_SOURCES or any(v.cluster for v in s.variants)}
+    layers = Counter(name for _, name in {(source.layer, source.name) for source in sources})
+    return {
+        s: s.layer if s.layer in whole else s.name if layers[s.name] == 1 else f"{s.layer}/{s.name}"
+        for s in sources
+    }

@@ -1,0 +1,220 @@
+"""The whole logic tree, sources and ground motion together: its points, and its paths, listed or sampled."""
+
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from statistics import NormalDist
+from typing import Any, cast
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from geohaz.arrays import Floats, Ints
+from geohaz.errors import GeohazError, warn
+from geohaz.hazard.epistemic_engine import BranchEngine, ComponentKey
+from geohaz.model.ground_motion import GmmClass
+from geohaz.model.logic_tree import Lognormal
+from geohaz.model.model import Model
+
+MOST_LISTED = 10_000  # paths
+DEFAULT_SAMPLES = 2000
+MOST_SAMPLES = 100_000
+
+_NORMAL = NormalDist()
+_THREE_POINTS = {0.05: 0.185, 0.5: 0.63, 0.95: 0.185}  # Keefer & Bodily's (1983) extended Pearson-Tukey
+_NO_WEIGHT = 1e-12
+_FEWEST_IN_TAIL = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """A branch point, as what each of its branches does to the engine's columns.
+
+    `weights` are by measure and branch, and `factors` by branch and column. A column that it does not touch has
+    1 on every branch. A lognormal point's three branches are only for show: it is sampled whole.
+    """
+
+    name: str
+    branches: tuple[str, ...]
+    weights: Floats
+    factors: Floats
+    touched: Ints
+    lognormal: Lognormal | None = None
+
+    def mean_factors(self, m: int) -> Floats:
+        """By column, at one measure."""
+        if self.lognormal:
+            return np.ones(self.factors.shape[1])
+        return np.where(self.touched, self.weights[m] @ self.factors, 1.0)
+
+
+class Tree:
+    """The points that bear on an engine's columns, and weighted paths through them.
+
+    Paths are all listed if they are few and discrete, and `samples` is None. Otherwise they are a Latin hypercube.
+    """
+
+    def __init__(self, model: Model, engine: BranchEngine, samples: int | None = None, seed: int = 0) -> None:
+        check_sampling(samples, seed)
+        self._engine = engine
+        self.points = [*_source_points(model, engine), *_ground_motion_points(model, engine)]
+        continuous = any(point.lognormal for point in self.points)
+        self.paths = math.inf if continuous else math.prod(len(point.branches) for point in self.points)
+        self.sampled, self.seed = samples is not None or self.paths > MOST_LISTED, seed
+        self.count = (samples or DEFAULT_SAMPLES) if self.sampled else int(self.paths)
+        if self.sampled:
+            random = np.random.default_rng(seed)
+            self._draws = [
+                (random.permutation(self.count) + random.uniform(1e-9, 1 - 1e-9, self.count)) / self.count
+                for _ in self.points
+            ]
+
+    @property
+    def method(self) -> str:
+        if self.sampled:
+            return f"{self.count:,} sampled paths through the logic tree, with seed {self.seed}"
+        return (
+            f"all {self.count:,} paths through the logic tree" if self.count > 1 else "the model's one path"
+        )
+
+    def warn_of_tails(self, fractiles: Sequence[float]) -> None:
+        for fractile in fractiles:
+            if self.sampled and self.count * min(fractile, 1 - fractile) < _FEWEST_IN_TAIL - 1e-6:
+                warn(
+                    f"fewer than {_FEWEST_IN_TAIL} of the {self.count:,} samples lie beyond the {fractile:g} "
+                    "fractile, so it is rough. Take more samples."
+                )
+
+    def mean_factors(self, m: int, without: Point | None = None) -> Floats:
+        """Each column's weight in the mean at one measure, leaving out that of one point."""
+        factors = [point.mean_factors(m) for point in self.points if point is not without]
+        return np.asarray(np.prod([np.ones(self._engine.columns), *factors], axis=0))
+
+    def realised(self, m: int) -> tuple[Floats, Any]:
+        """At one measure, the paths' weights, and a sparse matrix that takes the columns' rates to theirs."""
+        weights, chosen, repeat = np.ones(self.count), [], self.count
+        for p, point in enumerate(self.points):
+            if point.lognormal:
+                z = [_NORMAL.inv_cdf(u) for u in self._draws[p].tolist()]
+                chosen.append(_spread(point.lognormal, np.array(z)))
+            elif self.sampled:
+                ends = np.cumsum(point.weights[m])
+                chosen.append(np.searchsorted(ends / ends[-1], self._draws[p]))
+            else:
+                repeat //= len(point.branches)
+                chosen.append(np.arange(self.count) // repeat % len(point.branches))
+                weights *= point.weights[m][chosen[-1]]
+        rows, columns, values = [np.zeros(0, int)], [np.zeros(0, int)], [np.zeros(0)]
+        for group in self._engine.groups:
+            first, factor, component = group.columns.start, np.ones(self.count), np.zeros(self.count, int)
+            for point, choice in zip(self.points, chosen, strict=True):
+                if point.touched[first] and point.lognormal:
+                    factor *= choice
+                elif point.touched[first]:
+                    own = point.factors[:, group.columns]
+                    factor *= own.max(axis=1)[choice]
+                    component += own.argmax(axis=1)[choice]  # only the class's own point tells them apart
+            present = np.flatnonzero(factor)
+            rows, columns = [*rows, present], [*columns, first + component[present]]
+            values.append(factor[present])
+        entries = np.concatenate(values), (np.concatenate(rows), np.concatenate(columns))
+        return weights / weights.sum(), csr_array(entries, shape=(self.count, self._engine.columns))
+
+
+def check_sampling(samples: int | None, seed: int) -> None:
+    if samples is not None and not (isinstance(samples, int | np.integer) and 10 <= samples <= MOST_SAMPLES):
+        raise GeohazError(
+            f"samples is {samples}. Give a whole number from 10 to {MOST_SAMPLES:,}, such as 2000."
+        )
+    if not isinstance(seed, int | np.integer) or seed < 0:
+        raise GeohazError(f"seed is {seed}. Give a whole number, 0 or more.")
+
+
+def _spread(lognormal: Lognormal, z: Floats) -> Floats:
+    """Rates over their mean."""
+    return np.asarray(np.exp(lognormal.sigma_ln * z - lognormal.sigma_ln**2 / 2))
+
+
+def _source_points(model: Model, engine: BranchEngine) -> Iterator[Point]:
+    choices = [dict(group.path.key) for group in engine.groups]
+    for point in model.tree:
+        choice = np.full(engine.columns, -1)
+        for group, own in zip(engine.groups, choices, strict=True):
+            choice[group.columns] = own.get(point.name, -1)
+        touched = choice >= 0
+        if point.lognormal:
+            options = {f"{q:.0%} of the rate": weight for q, weight in _THREE_POINTS.items()}
+            names, weights = list(options), list(options.values())
+            factors = _spread(point.lognormal, np.array([[_NORMAL.inv_cdf(q)] for q in _THREE_POINTS]))
+        else:
+            live = [i for i, branch in enumerate(point.branches) if branch.weight]
+            names, weights = [point.branches[i].name for i in live], [point.branches[i].weight for i in live]
+            factors = (np.array(live)[:, None] == choice).astype(float)
+        if touched.any() and len(names) > 1:
+            by_measure = np.tile(weights, (len(engine.imts), 1))
+            yield Point(
+                point.name,
+                tuple(names),
+                by_measure,
+                np.where(touched, factors, 1.0),
+                touched,
+                point.lognormal,
+            )
+
+
+def _ground_motion_points(model: Model, engine: BranchEngine) -> Iterator[Point]:
+    tables = cast(Mapping[str, Mapping[str, object]], model.settings.get("ground_motion", {}))
+    shared: dict[object, dict[object, list[GmmClass]]] = defaultdict(lambda: defaultdict(list))
+    for one, weights in engine.weights.items():
+        models = frozenset((key, *np.round(own, 9)) for key, own in weights.items())
+        shared[tables.get(one.name, {}).get("branch_point") or models][models].append(one)
+    for name, by_list in shared.items():
+        lists = list(by_list.values())
+        options = _coupled([engine.weights[classes[0]] for classes in lists])
+        if len(options) == 1:
+            continue
+        factors, touched = np.ones((len(options), engine.columns)), np.zeros(engine.columns, bool)
+        for i, classes in enumerate(lists):
+            for one in classes:
+                picks = [[key == keys[i] for key in engine.weights[one]] for keys in options]
+                for group in engine.groups:
+                    if group.gmm_class is one:
+                        factors[:, group.columns], touched[group.columns] = picks, True
+        labels = _labels([key for classes in lists for key in engine.weights[classes[0]]])
+        members = ", ".join(one.name for classes in lists for one in classes)
+        yield Point(
+            name if isinstance(name, str) else "ground motion" + f" ({members})" * (len(shared) > 1),
+            tuple(" with ".join(dict.fromkeys(labels[key] for key in keys)) for keys in options),
+            np.transpose(list(options.values())),
+            factors,
+            touched,
+        )
+
+
+def _coupled(lists: Sequence[Mapping[ComponentKey, Floats]]) -> dict[tuple[ComponentKey, ...], Floats]:
+    """Joint branches that keep each list's weights: one model for all as often as they allow, then any mixture."""
+    common = {
+        key: np.min([own[key] for own in lists], axis=0)
+        for key in lists[0]
+        if all(key in own for own in lists)
+    }
+    options = {(key,) * len(lists): weight for key, weight in common.items()}
+    left = [
+        {key: rest for key, weight in own.items() if (rest := weight - common.get(key, 0)).max() > _NO_WEIGHT}
+        for own in lists
+    ]
+    total = np.maximum(sum(left[0].values()), _NO_WEIGHT)
+    for keys in itertools.product(*left):
+        weight = total * np.prod([own[key] / total for own, key in zip(left, keys, strict=True)], axis=0)
+        options[keys] = options.get(keys, 0) + weight
+    return options
+
+
+def _labels(keys: Sequence[ComponentKey]) -> dict[ComponentKey, str]:
+    """A component is named only if its model has several."""
+    return {
+        (label, name): f"{label} {name}" if any(a == label and b != name for a, b in keys) else label
+        for label, name in keys
+    }
