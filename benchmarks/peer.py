@@ -21,6 +21,10 @@ class Job:
     lattice: tuple[float, float, float, int, int]  # west, south, step, columns, rows
     shortcuts: dict[str, int]  # the settings that make OpenQuake quick
 
+    @property
+    def sites(self) -> int:
+        return self.lattice[3] * self.lattice[4]
+
     def copy_to(self, folder: Path, shortcuts: bool) -> Path:
         """The job at the lattice's sites."""
         shutil.copytree(JOBS / self.name, folder, dirs_exist_ok=True)

@@ -26,9 +26,10 @@ from geohaz.api.result import Result, open_result
 from geohaz.api.tiles import Tiles
 from geohaz.arrays import Floats
 from geohaz.errors import GeohazError
+from geohaz.gmm.base import Scenarios
 from geohaz.grid import Grid
 from geohaz.hazard.interpolation import STANDARD_LEVELS_G
-from geohaz.hazard.threads import in_threads
+from geohaz.hazard.threads import cores, in_threads
 from geohaz.io.inputs_archive import archive_names, write_inputs
 from geohaz.io.manifest import INPUTS_FILE, REGION_FILE, Manifest, Presentation
 from geohaz.io.regions import Region, read_region
@@ -36,6 +37,8 @@ from geohaz.io.staging import MANIFEST, staging
 from geohaz.model.model import Model
 from geohaz.probability import probabilities
 from geohaz.site.soil import chosen_conditions
+
+_CELLS_IN_HAND = 4_000_000
 
 
 def compute_map(
@@ -54,6 +57,7 @@ def compute_map(
     crs: str | None = None,
     workbook_step_deg: float | None = None,
     threads: int | None = None,
+    scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Result:
     """Evaluate every cell of a map, and store it in the folder `output`.
@@ -62,7 +66,7 @@ def compute_map(
     east and north cell centres; `region` is a US state or a polygon layer to cut it to. `vs30_m_s` replaces
     the reference rock's. `crs` projects the published rasters, and `workbook_step_deg` spaces the workbook's
     sites. What is not stated defaults to the model's own. `progress` is called with a stage's name, its steps
-    done and its steps in all.
+    done and its steps in all. `scheduler` is the address of a dask cluster to run the tiles on.
     """
     outline = None if region is None else read_region(region)
     conditions = chosen_conditions(listed(condition), model.conditions, f"The model {model.name}")
@@ -95,7 +99,7 @@ def compute_map(
     check_presentation(plan)
     folder = Path(tempfile.mkdtemp(prefix="geohaz-") if output is None else output)
     try:
-        _run(model, plan, extras, outline, folder, threads, progress or (lambda *_: None))
+        _run(model, plan, extras, outline, folder, threads, scheduler, progress or (lambda *_: None))
     except BaseException:
         if output is None:
             shutil.rmtree(folder, ignore_errors=True)
@@ -113,6 +117,7 @@ def _run(
     region: Region | None,
     folder: Path,
     threads: int | None,
+    scheduler: str | None,
     progress: Progress,
 ) -> None:
     cells = MapCells(plan, region, model)
@@ -131,13 +136,18 @@ def _run(
             plan.levels_g,
             plan.curve_conditions,
             model.rock,
+            _answers(model, plan),
             region and region.outline.wkb,
         )
         tiles = Tiles(plan, cells, stage.scratch(hashlib.sha256(repr(inputs).encode()).hexdigest()[:16]))
-        tiles.compute(model, threads, lambda done, total: progress("Computing hazard", done, total))
+        tiles.compute(
+            model, threads, scheduler, lambda done, total: progress("Computing hazard", done, total)
+        )
+        # Each measure holds whole rasters while it is written, so a large map writes few at a time.
+        writers = min(threads or cores(), max(_CELLS_IN_HAND // cells.mapped.size, 1))
         progress("Writing rasters", 0, len(plan.imts))
         for done, _ in enumerate(
-            in_threads(lambda imt: rasters.write(imt, tiles, stage), plan.imts, threads), 1
+            in_threads(lambda imt: rasters.write(imt, tiles, stage), plan.imts, writers), 1
         ):
             progress("Writing rasters", done, len(plan.imts))
         rasters.write_ground(stage)
@@ -153,6 +163,13 @@ def _run(
         present(Result(stage.path(MANIFEST).parent, plan, model), stage, progress)
         replace(plan, files=stage.inventory()).write(stage.path(MANIFEST))
         stage.commit()
+
+
+def _answers(model: Model, plan: Manifest) -> bytes:
+    """A sample of what the ground-motion models predict. One registered from Python has no file to hash."""
+    scenarios = Scenarios.of([5.2, 6.1, 7.4], [2.0, 40.0, 180.0], [6.0, 41.0, 181.0], ground=model.rock)
+    gmms = (branch.model for gmm_class in model.gmm_classes.values() for branch in gmm_class.branches)
+    return np.round([gmm.predict(imt, scenarios) for gmm in gmms for imt in plan.imts], 9).tobytes()
 
 
 def _grid(

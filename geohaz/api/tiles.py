@@ -1,12 +1,19 @@
 """A map's hazard curves, computed a tile at a time and kept on disk, so that memory does not grow with the map."""
 
+import logging
+import math
+import shutil
+import zlib
 from collections.abc import Callable
+from contextlib import closing
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from geohaz.api.map_cells import MapCells
 from geohaz.arrays import Floats
+from geohaz.errors import GeohazError
 from geohaz.grid import Tile
 from geohaz.hazard.engine import Engine
 from geohaz.hazard.threads import in_threads
@@ -15,64 +22,99 @@ from geohaz.imt import Imt
 from geohaz.io.manifest import Manifest
 from geohaz.model.model import Model
 
+_DISK_PER_TILE_BYTE = 1.7  # the tiles, and then the result beside them
+
+
+@dataclass(frozen=True)
+class _Work:
+    """What a thread, or another machine, needs to compute any tile."""
+
+    engine: Engine
+    soil: VariedGround | None
+
+    def __call__(self, cells: Floats) -> Floats:
+        """From rows of longitude, latitude, Vs30 and sediment to rates by condition, cell, measure and level."""
+        rock = self.engine.rates(cells[0], cells[1])
+        return np.array([rock, self.soil.rates(*cells)] if self.soil else [rock], np.float32)
+
 
 class Tiles:
-    """A file a tile, of float32 rates by condition, measure, row, column and level. A whole file is a finished tile."""
+    """A file a tile: float32 rates by condition, measure, row, column and level, and then their checksum."""
 
     def __init__(self, plan: Manifest, cells: MapCells, folder: Path) -> None:
         self._plan, self._cells, self._folder = plan, cells, folder
 
-    def compute(self, model: Model, threads: int | None, progress: Callable[[int, int], None]) -> None:
-        """Compute the tiles that an earlier run did not finish."""
-        tiles = self._plan.grid.tiles()
-        waiting = [tile for tile in tiles if not self._finished(tile)]
-        progress(len(tiles) - len(waiting), len(tiles))
-        if waiting:
-            engine = Engine(model, self._plan.imts, np.array(self._plan.levels_g))
-            soil = None
-            if "soil" in self._plan.curve_conditions:
-                soil = VariedGround(engine, model.soil_base, *self._cells.ground(np.s_[:, :]))
-            finished = in_threads(
-                lambda tile: self._store(tile, self._rates(engine, soil, tile)), waiting, threads
-            )
-            for done, _ in enumerate(finished, len(tiles) - len(waiting) + 1):
+    def compute(
+        self, model: Model, threads: int | None, scheduler: str | None, progress: Callable[[int, int], None]
+    ) -> None:
+        """Compute the tiles that an earlier run did not finish, here or on a dask cluster."""
+        plan, computed = self._plan, self._cells.computed
+        tiles = [tile for tile in plan.grid.tiles() if computed[tile].any()]
+        # The fullest go first, so that the threads end together.
+        waiting = sorted(
+            (tile for tile in tiles if not self._finished(tile)), key=lambda t: -computed[t].sum()
+        )
+        if kept := len(tiles) - len(waiting):
+            logging.getLogger("geohaz").info(f"Resuming: {kept} of {len(tiles)} tiles are done.")
+        progress(kept, len(tiles))
+        if not waiting:
+            return
+        self._check_room(waiting)
+        engine, soil = Engine(model, plan.imts, np.array(plan.levels_g)), None
+        if "soil" in plan.curve_conditions:
+            soil = VariedGround(engine, model.soil_base, *self._cells.ground(np.s_[:, :]))
+        work = _Work(engine, soil)
+        if scheduler:
+            from geohaz.api.scheduler import on_cluster
+
+            results = on_cluster(scheduler, work, ((tile, self._job(tile)) for tile in waiting))
+            finished = (self._store(tile, rates) for tile, rates in results)
+        else:
+            finished = in_threads(lambda tile: self._store(tile, work(self._job(tile))), waiting, threads)
+        with closing(finished):
+            for done, _ in enumerate(finished, kept + 1):
                 progress(done, len(tiles))
 
     def read(self, tile: Tile, imt: Imt, condition: str) -> Floats:
         """One measure's rates, by row, column and level; NaN outside the region."""
-        shape = self._shape(tile)[2:]
-        count = int(np.prod(shape))
-        plan = self._plan
-        offset = 4 * count * (plan.curve_conditions.index(condition) * len(plan.imts) + plan.imts.index(imt))
-        return np.fromfile(self._path(tile), np.float32, count, offset=offset).reshape(shape)
+        plan, shape = self._plan, self._shape(tile)[2:]
+        if not self._cells.computed[tile].any():
+            return np.full(shape, np.nan, np.float32)
+        slab = plan.curve_conditions.index(condition) * len(plan.imts) + plan.imts.index(imt)
+        count = math.prod(shape)
+        return np.fromfile(self._path(tile), np.float32, count, offset=4 * count * slab).reshape(shape)
 
-    def _rates(self, engine: Engine, soil: VariedGround | None, tile: Tile) -> Floats:
-        needed = self._cells.computed[tile]
-        lon, lat = (axis[needed] for axis in self._plan.grid.centres(tile))
+    def _job(self, tile: Tile) -> Floats:
+        columns = np.array([*self._plan.grid.centres(tile), *self._cells.ground(tile)])
+        return np.ascontiguousarray(columns[:, self._cells.computed[tile]])
+
+    def _store(self, tile: Tile, by_cell: Floats) -> Tile:
         rates = np.full(self._shape(tile), np.nan, np.float32)
-        rates[0][:, needed] = engine.rates(lon, lat).swapaxes(0, 1)
-        if soil:
-            ground = (values[needed] for values in self._cells.ground(tile))
-            rates[1][:, needed] = soil.rates(lon, lat, *ground).swapaxes(0, 1)
-        return rates
-
-    def _store(self, tile: Tile, rates: Floats) -> None:
-        partial = self._path(tile).with_suffix(".part")
-        partial.write_bytes(rates.data)
-        partial.replace(self._path(tile))
+        rates[:, :, self._cells.computed[tile]] = by_cell.swapaxes(1, 2)
+        with self._path(tile).open("wb") as file:
+            file.write(rates.data)
+            file.write(zlib.crc32(rates.data).to_bytes(4))
+        return tile
 
     def _finished(self, tile: Tile) -> bool:
+        """Whether the file is whole: a kill, a full disk or a power cut may have left part of one."""
         path = self._path(tile)
-        return path.is_file() and path.stat().st_size == 4 * np.prod(self._shape(tile))
+        if not path.is_file() or path.stat().st_size != 4 * math.prod(self._shape(tile)) + 4:
+            return False
+        data = memoryview(path.read_bytes())
+        return zlib.crc32(data[:-4]).to_bytes(4) == data[-4:]
+
+    def _check_room(self, tiles: list[Tile]) -> None:
+        needed = _DISK_PER_TILE_BYTE * 4 * sum(math.prod(self._shape(tile)) for tile in tiles)
+        if needed > (free := shutil.disk_usage(self._folder).free):
+            raise GeohazError(
+                f"{self._folder.parents[1]}: this map needs about {needed / 1e9:,.2f} GB of disk, and "
+                f"{free / 1e9:,.2f} GB is free. Make room, or ask for a coarser --resolution or fewer measures."
+            )
 
     def _shape(self, tile: Tile) -> tuple[int, ...]:
-        plan = self._plan
-        return (
-            len(plan.curve_conditions),
-            len(plan.imts),
-            *(span.stop - span.start for span in tile),
-            len(plan.levels_g),
-        )
+        plan, (rows, columns) = self._plan, (span.stop - span.start for span in tile)
+        return len(plan.curve_conditions), len(plan.imts), rows, columns, len(plan.levels_g)
 
     def _path(self, tile: Tile) -> Path:
         return self._folder / f"{tile[0].start}-{tile[1].start}.f32"

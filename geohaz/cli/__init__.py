@@ -1,6 +1,7 @@
 """The `geohaz` command: one verb a file. Heavy imports stay inside the verbs, so that it starts quickly."""
 
 import io
+import logging
 import sys
 import warnings
 
@@ -20,6 +21,8 @@ def main(args: list[str] | None = None) -> None:
             seen.add(str(message))
             print(f"warning: {message}", file=sys.stderr)
 
+    notes = logging.getLogger("geohaz")
+    notes.handlers, notes.level, notes.propagate = [logging.StreamHandler(sys.stderr)], logging.INFO, False
     with warnings.catch_warnings():
         warnings.simplefilter("always", GeohazWarning)
         warnings.showwarning = show
@@ -27,6 +30,8 @@ def main(args: list[str] | None = None) -> None:
             app(args, prog_name="geohaz")
         except GeohazError as error:
             sys.exit("\n".join(f"error: {problem}" for problem in error.problems))
+        except MemoryError:
+            sys.exit("error: out of memory. Ask for a coarser map, or fewer sites or measures.")
         except OSError as error:
             place = f"{error.filename}: " if error.filename else ""
             sys.exit(f"error: {place}{error.strerror or error}")

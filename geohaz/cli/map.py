@@ -31,6 +31,9 @@ def map_command(
     crs: options.Crs = None,
     workbook_step: options.WorkbookStep = None,
     threads: Annotated[int | None, typer.Option(min=1, max=1024, help="[default: one a core]")] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run the tiles on this dask.distributed scheduler.")
+    ] = None,
 ) -> None:
     """Make hazard maps: GeoTIFFs, a QGIS project, a web page and a workbook. Defaults come from the model."""
     from geohaz.api.mapping import compute_map
@@ -53,6 +56,7 @@ def map_command(
             crs=crs,
             workbook_step_deg=workbook_step,
             threads=threads,
+            scheduler=scheduler,
             progress=progress,
         )
     stored = result.manifest

@@ -1,14 +1,32 @@
 """How kernels are compiled. They release the interpreter lock, so plain threads run tiles side by side."""
 
+import logging
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 
 _F = TypeVar("_F", bound=Callable[..., object])
 
 # Everything in fastmath except the assumption that no value is infinite or NaN.
 _FAST = {"nsz", "arcp", "contract", "afn", "reassoc"}
+
+
+class _Notice(event.Listener):
+    """Says once that the wait is for the compiler. A kernel that is read from the cache does not set it off."""
+
+    told = False
+
+    def on_start(self, event: Any) -> None:
+        if not self.told and event.data["dispatcher"].py_func.__module__.startswith("geohaz."):
+            self.told = True
+            logging.getLogger("geohaz").info("Compiling the engine. Later runs will start at once.")
+
+    def on_end(self, event: Any) -> None: ...
+
+
+event.register("numba:compile", _Notice())
 
 
 def kernel(function: _F) -> _F:

@@ -44,6 +44,10 @@ class Engine:
         self._adders: dict[Ground, list[Adder]] = {}
         self._locks: dict[Ground, threading.Lock] = {}
 
+    def __getstate__(self) -> dict[str, object]:
+        """A copy in another process prepares its own tables."""
+        return {**vars(self), "_adders": {}, "_locks": {}}
+
     def rates(self, lon: Floats, lat: Floats, ground: Ground | None = None) -> Floats:
         """Annual rates by site, measure and level, on this ground or else the model's reference rock."""
         adders, frames = self._prepared(ground or self._rock), local_frames(lon, lat)

@@ -2,7 +2,7 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
@@ -12,12 +12,16 @@ _Job = TypeVar("_Job")
 _Done = TypeVar("_Done")
 
 
+def cores() -> int:
+    """How many this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def in_threads(
     work: Callable[[_Job], _Done], jobs: Iterable[_Job], threads: int | None = None
-) -> Iterator[_Done]:
+) -> Generator[_Done, None, None]:
     """Results in the jobs' order. Only a few jobs are in hand at a time, and each has one BLAS thread."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    threads = threads or cores or 1
+    threads = threads or cores()
     pool = ThreadPoolExecutor(threads)
     pending: deque[Future[_Done]] = deque()
     try:

@@ -12,6 +12,7 @@ from rasterio.windows import Window
 
 from geohaz.arrays import Floats
 from geohaz.grid import TILE_CELLS, Grid, Tile
+from geohaz.io.local import OFFLINE
 from geohaz.io.manifest import damaged
 
 
@@ -41,11 +42,19 @@ def curve_writer(
 @contextmanager
 def curve_reader(path: Path, grid: Grid, levels: int) -> Iterator[Callable[[Tile], Floats]]:
     """Yields a function that reads the rates of some rows and columns, indexed by row, column and level."""
+    # A result may come from someone else: GDAL is to open this one file, and nothing beside it.
+    alone = {"GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR", "GDAL_PAM_ENABLED": "NO"}
     try:
-        with rasterio.open(path, driver="GTiff") as dataset:
+        with rasterio.Env(**alone, **OFFLINE), rasterio.open(path.absolute(), driver="GTiff") as dataset:
             placed = dataset.transform.almost_equals(Affine(*grid.transform), 1e-9)
             if (dataset.count, *dataset.shape) != (levels, grid.rows, grid.columns) or not placed:
                 raise damaged(path, "it does not match the manifest")
             yield lambda tile: np.moveaxis(dataset.read(window=Window.from_slices(*tile)), 0, -1)
     except RasterioError as error:
         raise damaged(path, str(error.__cause__ or error)) from None
+
+
+def read_on_grid(path: Path, grid: Grid) -> Floats:
+    """One of a result's own rasters, by row and column."""
+    with curve_reader(path, grid, 1) as read:
+        return read(np.s_[0 : grid.rows, 0 : grid.columns])[..., 0]

@@ -43,7 +43,7 @@ class Raster:
         With `nearest`, a point takes the value of the cell that holds it.
         """
         lons, lats = np.broadcast_arrays(np.asarray(lon, dtype=float), np.asarray(lat, dtype=float))
-        column, row = self._position(lons.ravel(), lats.ravel())
+        column, row = self.position(lons.ravel(), lats.ravel())
         height, width = self.values.shape
         result = np.full(column.shape, np.nan)
         on = np.flatnonzero((column >= 0) & (column <= width) & (row >= 0) & (row <= height))
@@ -60,7 +60,7 @@ class Raster:
         for i in (top, top + 1):
             for j in (left, left + 1):
                 value = self.values[
-                    i.clip(0, height - 1), j % width if self._is_global else j.clip(0, width - 1)
+                    i.clip(0, height - 1), j % width if self.is_global else j.clip(0, width - 1)
                 ]
                 weight = np.where(np.isnan(value), 0, (1 - np.abs(row - i)) * (1 - np.abs(column - j)))
                 total += weight * np.where(weight > 0, value, 0)
@@ -91,10 +91,10 @@ class Raster:
         """The part that gives the same samples within these WGS84 bounds. It keeps at least one cell."""
         east += 360 if east < west else 0
         lon, lat = np.meshgrid(np.linspace(west, east, 65), np.linspace(south, north, 65))
-        column, row = (axis.reshape(lon.shape) for axis in self._position(lon.ravel(), lat.ravel()))
+        column, row = (axis.reshape(lon.shape) for axis in self.position(lon.ravel(), lat.ravel()))
         height, width = self.values.shape
         (left, right), (top, bottom) = _span(column, width), _span(row, height)
-        if self._is_global and (left == 0 or right == width):
+        if self.is_global and (left == 0 or right == width):
             left, right = 0, width
         a, b, _, d, e, _ = self.transform[:6]
         x, y = self.xy(np.array(float(left)), np.array(float(top)))
@@ -111,14 +111,14 @@ class Raster:
         return bool(self.crs.is_geographic)
 
     @property
-    def _is_global(self) -> bool:
+    def is_global(self) -> bool:
         return self._is_geographic and bool(abs(abs(self.transform.a) * self.values.shape[1] - 360) < 1e-6)
 
     def _lon_lat(self, column: Floats, row: Floats) -> tuple[Floats, Floats]:
         x, y = self.xy(column, row)
         return (x, y) if self._wkt is None else _transform(self._wkt, _WGS84, x, y)
 
-    def _position(self, lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
+    def position(self, lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
         """Fractional column and row; NaN where the CRS has no such point."""
         known = np.isfinite(lon) & (np.abs(lat) <= 90)
         x, y = np.where(known, lon, np.nan), np.where(known, lat, np.nan)

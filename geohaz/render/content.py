@@ -12,8 +12,8 @@ from contourpy import contour_generator
 from geohaz.arrays import Floats
 from geohaz.imt import Imt
 from geohaz.io import manifest as files
+from geohaz.io.curve_store import read_on_grid
 from geohaz.io.places import Place, counties_in, states_in, towns_in
-from geohaz.io.rasters import read_raster
 from geohaz.io.regions import read_outline
 from geohaz.model.epicentres import Points
 from geohaz.model.sources import Source
@@ -91,7 +91,7 @@ class Content:
 
     def values(self, picture: Picture) -> Floats:
         """By row and column of the manifest's grid, even if the published raster is projected. Not kept in memory."""
-        values = read_raster(self.result.grid_file(picture.file)).values
+        values = read_on_grid(self.result.grid_file(picture.file), self.manifest.grid)
         if picture not in self._classes:
             self._classes[picture] = classify(
                 values, picture.unit, "hazard" if picture.unit == "g" else "ground"

@@ -54,6 +54,13 @@ class Table:
 
 def write_geopackage(path: Path, tables: Sequence[Table], created: str) -> None:
     """`created` is a time in UTC, in ISO format."""
+    try:
+        _write(path, tables, created)
+    except sqlite3.OperationalError as error:
+        raise OSError(0, f"cannot be written ({error}). Is the disk full?", str(path)) from None
+
+
+def _write(path: Path, tables: Sequence[Table], created: str) -> None:
     with closing(sqlite3.connect(path)) as database:
         database.executescript(_SCHEMA)
         database.execute(

@@ -13,7 +13,6 @@ from geohaz.grid import Grid
 from geohaz.imt import Imt
 from geohaz.io import manifest as files
 from geohaz.io.manifest import Manifest
-from geohaz.io.rasters import read_raster
 from geohaz.io.row_text import Columns, Numbers
 from geohaz.io.site_files import about_sheet
 from geohaz.io.staging import Staging
@@ -66,7 +65,7 @@ def write(content: Content, stage: Staging) -> None:
     if on_cells:
         cells = (row.astype(int), column.astype(int))
         values = {
-            picture.file: read_raster(content.result.grid_file(picture.file)).values[cells]
+            picture.file: content.values(picture)[cells].astype(float)
             for picture in (*content.maps, *content.extras)
         }
     else:

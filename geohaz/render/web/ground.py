@@ -47,7 +47,7 @@ def _thickness(raster: Raster, grid: Grid) -> Json:
     mesh = _mesh(raster, grid)
     # A cubic through four points errs by at most 1/24 of their fourth difference. NaN fails the test too.
     smooth = all((np.abs(np.diff(mesh, 4, axis)) < 24 * _MESH_ERROR_CELLS).all() for axis in (1, 2))
-    resampled = raster.values.size > MOST_CELLS or not smooth or raster._is_global
+    resampled = raster.values.size > MOST_CELLS or not smooth or raster.is_global
     if resampled:
         west, south, east, north = grid.edges
         columns = min(math.ceil(math.sqrt(MOST_CELLS * grid.columns / grid.rows)), MOST_CELLS)
@@ -64,7 +64,7 @@ def _mesh(raster: Raster, grid: Grid) -> Floats:
     """The raster's column and row, at points from north to south and west to east over the whole map."""
     west, south, east, north = grid.edges
     lon, lat = np.meshgrid(np.linspace(west, east, _MESH), np.linspace(north, south, _MESH))
-    return np.reshape(raster._position(lon.ravel(), lat.ravel()), (2, _MESH, _MESH))
+    return np.reshape(raster.position(lon.ravel(), lat.ravel()), (2, _MESH, _MESH))
 
 
 def _factors(response: SiteResponse, imts: list[Imt]) -> Json:

@@ -1,0 +1,166 @@
+"""Every speed target, with OpenQuake beside it on the same machine.
+
+    python benchmarks/speed.py --openquake ENV/bin/oq --usgs FOLDER   # both programs; OpenQuake takes about 40 minutes
+    python benchmarks/speed.py --usgs FOLDER                          # geohaz alone, against OpenQuake's stored run
+
+Names after the options choose parts: state, dipping, carolina, fine, nation, first, peak.
+"""
+
+import argparse
+import tempfile
+import time
+import warnings
+from pathlib import Path
+
+import numpy as np
+from measure import GEOHAZ, Cost, measure, report
+from peer import DIPPING, STATE, Job
+from threadpoolctl import threadpool_limits
+
+import geohaz
+from geohaz.hazard.engine import Engine
+from geohaz.hazard.interpolation import STANDARD_LEVELS_G, level_at
+
+
+def against_openquake(job: Job, folder: Path, target: int) -> Path:
+    """The whole process of `curves` at the job's sites. Returns the imported model."""
+    model = folder / job.name
+    importing = measure(
+        *GEOHAZ, "import", "openquake", job.copy_to(folder / "job", shortcuts=False), "-o", model
+    )
+    run = (*GEOHAZ, "curves", model, "--sites", model / "sites.csv", "--format", "csv")
+    measure(*run)  # compiles, if need be
+    ours, theirs = measure(*run, repeat=3), job.openquake_cost()
+    report(f"{job.name}: import, once", importing)
+    report(f"{job.name}: geohaz, {job.sites:,} sites", ours)
+    if theirs:
+        report(f"{job.name}: OpenQuake", theirs)
+        print(f"  {theirs.cpu_s / ours.cpu_s:,.0f} times less CPU; the target is {target}")
+        print_misfit(job, geohaz.load_model(model))
+    return model
+
+
+def print_misfit(job: Job, model: geohaz.Model) -> None:
+    misfits = []
+    for imt, (sites, levels_g, theirs) in job.openquake_curves().items():
+        ours = geohaz.compute_curves(model, *sites.T, imt=imt, levels_g=levels_g).annual_rate["rock", imt]
+        for rate in (1 / 475, 1 / 2475, 1 / 10_000):
+            misfits.append(level_at(levels_g, ours, rate)[0] / level_at(levels_g, theirs, rate)[0] - 1)
+    size = np.abs(misfits)
+    print(f"  misfit in ground motion: median {np.nanmedian(size):.2%}, worst {np.nanmax(size):.2%}")
+
+
+def make_map(model: object, folder: Path, *options: object, repeat: int = 1) -> Cost:
+    return measure(*GEOHAZ, "map", model, "-o", folder / "map", *options, repeat=repeat)
+
+
+def cells(folder: Path) -> int:
+    return geohaz.open_result(folder / "map").manifest.cells["mapped"]
+
+
+def state(folder: Path) -> None:
+    model = against_openquake(STATE, folder, 500)
+    costs = []
+    for resolution in (0.025, 0.00625):
+        cost = make_map(model, folder, "--bounds", -83.5, 31.875, -78.25, 35.375, "--resolution", resolution)
+        costs.append((cells(folder), cost.cpu_s))
+        report(f"state_benchmark: map of {cells(folder):,} cells", cost)
+    per_cell_s = (costs[1][1] - costs[0][1]) / (costs[1][0] - costs[0][0])
+    print(f"  each further cell, with all its outputs: {per_cell_s * 1e6:.0f} CPU-µs")
+    if theirs := STATE.openquake_cost():
+        print(
+            f"  {theirs.cpu_s / STATE.sites / per_cell_s:,.0f} times less than OpenQuake's per site; the target is 20,000"
+        )
+
+
+def dipping(folder: Path) -> None:
+    against_openquake(DIPPING, folder, 50)
+
+
+def carolina(folder: Path) -> None:
+    make_map("south-carolina", folder)
+    report("South Carolina, default map", make_map("south-carolina", folder, "--threads", 2, repeat=3), 8)
+    look = measure(*GEOHAZ, "lookup", folder / "map", "--lat", 32.78, "--lon", -79.93, repeat=5)
+    report("a look-up of all 64 values", look, 1)
+
+
+def fine(folder: Path) -> None:
+    tenth = make_map("south-carolina", folder, "--resolution", 0.0158, "--threads", 2)
+    report(f"South Carolina, {cells(folder):,} cells", tenth)
+    two = make_map("south-carolina", folder, "--resolution", 0.005, "--threads", 2)
+    report(f"South Carolina at 0.005°, {cells(folder):,} cells", two, 90)
+    print(
+        f"  ten times the cells: {two.wall_s / tenth.wall_s:.1f} times the time, {two.peak_mb / tenth.peak_mb:.2f} the memory"
+    )
+    one = make_map("south-carolina", folder, "--resolution", 0.005, "--threads", 1)
+    report("the same on one thread", one)
+    print(f"  two threads are {one.wall_s / two.wall_s:.2f} times as fast; the target is 1.8")
+
+
+def nation(folder: Path) -> None:
+    if not ARGUMENTS.usgs:
+        print("USGS 2018 model: give --usgs FOLDER")
+        return
+    measure(*GEOHAZ, "import", "usgs", ARGUMENTS.usgs, "-o", folder / "usgs")
+    cost = make_map(
+        folder / "usgs", folder, "--resolution", 0.1, "--imt", "PGA", "--imt", "0.2s", "--imt", "1s"
+    )
+    report(f"USGS 2018 model at 0.1°, {cells(folder):,} cells", cost, 300)
+
+
+def first(folder: Path) -> None:
+    run, fresh = (
+        (*GEOHAZ, "map", "south-carolina", "-o", folder / "map"),
+        {"NUMBA_CACHE_DIR": str(folder / "code")},
+    )
+    cold, warm = measure(*run, env=fresh), measure(*run, env=fresh)
+    print(f"compiling on the first run adds {cold.wall_s - warm.wall_s:.1f} s; the target is under 30")
+
+
+def peak(folder: Path) -> None:
+    """The engine's useful arithmetic beside that of a large float32 matrix product, on one core."""
+    model = geohaz.load_model("south-carolina")
+    engine = Engine(model, model.imts, STANDARD_LEVELS_G)
+    lon, lat = (
+        axis.ravel() for axis in np.meshgrid(np.linspace(-83.5, -78.25, 211), np.linspace(31.9, 35.4, 40))
+    )
+    columns = int(np.prod(engine.shape))
+    shapes = {"peak": (2000, 2000, 2000), "h K": (256, 180, columns)}
+    rates = {}
+    with threadpool_limits(1):
+        for name, (m, k, n) in shapes.items():
+            a, b, times = (
+                np.ones((m, k), np.float32),
+                np.ones((k, n), np.float32),
+                int(1e11 / (2 * m * k * n)),
+            )
+            start = time.process_time()
+            for _ in range(times):
+                a @ b
+            rates[name] = 2 * m * k * n * times / (time.process_time() - start)
+        engine.rates(lon[:1], lat[:1])
+        start = time.process_time()
+        engine.rates(lon, lat)
+        per_cell_s = (time.process_time() - start) / len(lon)
+    products = sum(hasattr(term, "_nodes") for terms in engine.terms.values() for term in terms)
+    share = 2 * products * 180 * columns / per_cell_s / rates["peak"]
+    print(
+        f"peak {rates['peak'] / 1e9:.0f} GFLOP/s; the product h K runs at {rates['h K'] / rates['peak']:.0%} of it"
+    )
+    print(
+        f"the whole engine takes {per_cell_s * 1e6:.0f} µs a cell; counting only those products, {share:.0%} of peak"
+    )
+
+
+PARTS = {part.__name__: part for part in (state, dipping, carolina, fine, nation, first, peak)}
+parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+parser.add_argument("--openquake", help="OpenQuake's `oq` command")
+parser.add_argument("--usgs", help="the folder of the USGS 2018 model")
+parser.add_argument("parts", nargs="*", default=list(PARTS))
+ARGUMENTS = parser.parse_args()
+warnings.simplefilter("ignore", geohaz.GeohazWarning)
+for name in ARGUMENTS.parts:
+    if ARGUMENTS.openquake and name in ("state", "dipping"):
+        {"state": STATE, "dipping": DIPPING}[name].run_openquake(ARGUMENTS.openquake)
+    with tempfile.TemporaryDirectory() as scratch:
+        PARTS[name](Path(scratch))
