@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from geohaz.api.mapping import compute_map
     from geohaz.api.result import Result, SiteValues, open_result
     from geohaz.api.uncertainty import Uncertainty, compute_uncertainty
+    from geohaz.api.scenarios import deterministic_spectra
+    from geohaz.api.spectra import conditional_mean_spectrum, uniform_hazard_spectrum
     from geohaz.errors import GeohazError, GeohazWarning
     from geohaz.gmm.base import GroundMotionModel
     from geohaz.gmm.registry import register as register_gmm
@@ -26,6 +28,8 @@ _HOMES = {
     "api.mapping": ("compute_map",),
     "api.result": ("Result", "SiteValues", "open_result"),
     "api.uncertainty": ("Uncertainty", "compute_uncertainty"),
+    "api.scenarios": ("deterministic_spectra",),
+    "api.spectra": ("conditional_mean_spectrum", "uniform_hazard_spectrum"),
     "errors": ("GeohazError", "GeohazWarning"),
     "gmm.base": ("GroundMotionModel",),
     "gmm.registry": ("register_gmm",),
@@ -44,11 +48,14 @@ __all__ = [
     "Uncertainty",
     "compute_curves",
     "compute_map",
+    "conditional_mean_spectrum",
     "deaggregate",
+    "deterministic_spectra",
     "compute_uncertainty",
     "load_model",
     "open_result",
     "register_gmm",
+    "uniform_hazard_spectrum",
 ]
 
 

@@ -16,6 +16,8 @@ from geohaz.cli.init import init
 from geohaz.cli.lookup import lookup
 from geohaz.cli.map import map_command
 from geohaz.cli.render import render
+from geohaz.cli.scenario import scenario
+from geohaz.cli.spectrum import spectrum
 from geohaz.cli.thickness import thickness
 
 app = typer.Typer(
@@ -36,6 +38,8 @@ app.command()(lookup)
 app.command()(render)
 app.command()(atlas)
 app.command()(curves)
+app.command()(spectrum)
+app.command()(scenario)
 app.command()(check)
 app.command()(init)
 app.command()(gmm)

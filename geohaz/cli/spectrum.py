@@ -1,0 +1,103 @@
+"""`geohaz spectrum`."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any
+
+import typer
+
+from geohaz.cli import options
+from geohaz.cli.options import OutputFormat
+from geohaz.cli.output import Row, print_caveat
+from geohaz.cli.spectrum_sites import Plot, check_plot, print_by_site
+from geohaz.errors import GeohazError
+
+_NOT_IN_A_TABLE = ("imt", "median_g", "model_sigma_ln", "correlation")
+
+
+def spectrum(
+    model: options.ModelName,
+    lat: options.Lat = None,
+    lon: options.Lon = None,
+    sites: options.SitesFile = None,
+    sites_crs: options.SitesCrs = None,
+    imt: options.Imts = None,
+    poe: options.Poes = None,
+    return_period: options.ReturnPeriods = None,
+    years: options.Years = None,
+    condition: options.Conditions = None,
+    sediment_m: options.SedimentM = None,
+    vs30: options.Vs30 = None,
+    conditional: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="PERIOD", help="Conditional mean spectra at this period, such as 0.2s. Repeat for more."
+        ),
+    ] = None,
+    correlation: Annotated[str | None, typer.Option(help="baker-jayaram (the default) or ferc.")] = None,
+    mode: Annotated[
+        str | None,
+        typer.Option(help="A mode of the deaggregation (1 is the largest), or mean.  [default: each mode]"),
+    ] = None,
+    plot: Plot = None,
+    output_format: options.Format = OutputFormat.TABLE,
+) -> None:
+    """Compute uniform hazard spectra, or conditional mean spectra, at sites."""
+    from geohaz.api import spectra
+    from geohaz.api.curves import compute_curves
+    from geohaz.api.deagg import SiteDeaggregator
+    from geohaz.api.requests import chosen_imts
+    from geohaz.api.slips import mark_slips
+    from geohaz.io.model_file import load_model
+    from geohaz.io.tables import raise_problems
+    from geohaz.probability import probabilities
+
+    if (correlation or mode) and not conditional:
+        raise GeohazError("--correlation and --mode go with --conditional, such as --conditional 0.2s.")
+    chosen = options.chosen_sites(lon, lat, sites, sites_crs)
+    check_plot(plot, chosen)
+    loaded = load_model(model)
+    levels = probabilities(poe, return_period, years, loaded.probabilities[: 1 if conditional else None])
+    periods = list(dict.fromkeys(spectra.conditioning_imt(loaded, one) for one in conditional or ()))
+    imts = [str(one) for one in sorted({*chosen_imts(imt, loaded.imts), *periods})]
+    print_caveat(loaded.caveat)
+
+    def study(lon: float, lat: float, ground: dict[str, Any]) -> Iterator[Row]:
+        levels_g = spectra.spectrum_levels_g(loaded)
+        curves = compute_curves(loaded, lon, lat, imt=imts, levels_g=levels_g, condition=condition, **ground)
+        raise_problems(mark_slips(loaded, curves).problems)
+        uniform, means = [], []
+        for name in dict.fromkeys(name for name, _ in curves.annual_rate):
+            own = ground | {"condition": name} | ({"sediment_m": None} if name == "rock" else {})
+            site = SiteDeaggregator(loaded, lon, lat, quiet=True, **own) if periods else None
+            for level in levels:
+                asked = own | {"poe": level.poe, "years": level.years, "imt": imts, "curves": curves}
+                uniform.append(envelope := spectra.uniform_hazard_spectrum(loaded, lon, lat, **asked))
+                if site is None:
+                    yield from envelope.rows()
+                    continue
+                for period in periods:
+                    found = site.deaggregate(period, annual_rate=level.annual_rate)
+                    asked |= {
+                        "period": period.period_s,
+                        "correlation": (correlation or "baker-jayaram").lower(),
+                    }
+                    for one in (
+                        [int(mode) if mode.isdecimal() else mode] if mode else range(1, len(found.modes) + 1)
+                    ):
+                        means.append(
+                            spectra.conditional_mean_spectrum(
+                                loaded, lon, lat, mode=one, deaggregation=found, **asked
+                            )
+                        )
+                        for row, uniform_g in zip(means[-1].rows(), envelope.values_g.tolist(), strict=True):
+                            hidden = _NOT_IN_A_TABLE if output_format == OutputFormat.TABLE else ()
+                            yield {key: row[key] for key in row if key not in hidden} | {
+                                "uniform_g": uniform_g
+                            }
+        if plot:
+            from geohaz.render.spectra import save_plot, spectra_figure
+
+            title = f"{loaded.name}: longitude {lon:g}, latitude {lat:g}"
+            save_plot(spectra_figure(uniform, means), plot, title, loaded.caveat)
+
+    print_by_site(chosen, sediment_m, vs30, output_format, study)

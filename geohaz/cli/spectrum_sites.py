@@ -1,0 +1,57 @@
+"""Running a one-site study at each site of a list."""
+
+import math
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from geohaz.cli.options import OutputFormat
+from geohaz.cli.output import Row, print_rows
+from geohaz.errors import GeohazError
+
+if TYPE_CHECKING:
+    from geohaz.io.sites import Sites
+
+Plot = Annotated[Path | None, typer.Option(help="Draw one site's spectra in this .png, .svg or .pdf.")]
+
+
+def check_plot(plot: Path | None, sites: "Sites") -> None:
+    if plot:
+        from geohaz.render.spectra import check_plot_file
+
+        check_plot_file(plot)
+        if len(sites) != 1:
+            raise GeohazError(f"--plot draws one site, and there are {len(sites):,}. Give --lat and --lon.")
+
+
+def print_by_site(
+    sites: "Sites",
+    sediment_m: float | None,
+    vs30_m_s: float | None,
+    output_format: OutputFormat,
+    study: Callable[[float, float, dict[str, Any]], Iterable[Row]],
+) -> None:
+    """Print the rows that `study` makes of a longitude, latitude and ground; then fail if any site did."""
+    from geohaz.io.tables import raise_problems
+
+    rows: list[Row] = []
+    problems = dict(sites.problems)
+    for i, (name, lon, lat) in enumerate(
+        zip(sites.names, sites.lon.tolist(), sites.lat.tolist(), strict=True)
+    ):
+        if i in problems:
+            continue
+        ground = {"sediment_m": sediment_m, "vs30_m_s": vs30_m_s}
+        for key, own in (("sediment_m", sites.sediment_m), ("vs30_m_s", sites.vs30_m_s)):
+            if ground[key] is None and own is not None and not math.isnan(own[i]):
+                ground[key] = float(own[i])
+        try:
+            rows += [{"site": name, "lon": lon, "lat": lat, **row} for row in study(lon, lat, ground)]
+        except GeohazError as error:
+            if len(sites) == 1:
+                raise
+            problems[i] = f"site {name} is left out: {error}"
+    print_rows(rows, output_format)
+    raise_problems(problems)

@@ -1,0 +1,72 @@
+"""The spectrum to expect of an earthquake, given its motion at one period (Baker & Cornell 2006)."""
+
+import math
+from functools import cache
+
+import numpy as np
+
+from geohaz.arrays import Floats
+from geohaz.bundled import DATA_DIR
+from geohaz.errors import GeohazError
+
+CORRELATIONS = ("baker-jayaram", "ferc")
+_PGA_S = 0.01  # the shortest period of both sets of correlations
+_BAKER_JAYARAM_LONGEST_S = 10.0
+
+
+def correlations(name: str, periods_s: Floats, period_s: float) -> Floats:
+    """The correlation of epsilon at each period with that at one. NaN at a period beyond those published."""
+    periods_s, period_s = np.maximum(periods_s, _PGA_S), max(period_s, _PGA_S)
+    if name == "ferc":
+        return _ferc(periods_s, period_s)
+    if name != "baker-jayaram":
+        raise GeohazError(f"There is no correlation '{name}'. Give {' or '.join(CORRELATIONS)}.")
+    if period_s > _BAKER_JAYARAM_LONGEST_S:
+        raise GeohazError(
+            f"Baker & Jayaram's correlations end at 10 s. Condition on less than {period_s:g} s."
+        )
+    found = [_baker_jayaram(*sorted((one, period_s))) for one in periods_s.tolist()]
+    return np.where(periods_s <= _BAKER_JAYARAM_LONGEST_S, found, np.nan)
+
+
+def conditioned(
+    median_g: Floats, sigma_ln: Floats, correlation: Floats, index: int, target_g: float
+) -> tuple[float, Floats, Floats]:
+    """The epsilon that meets the target at one index, the mean spectrum and its sigma (FERC C-2 to C-4)."""
+    if not sigma_ln[index] > 0:
+        raise GeohazError("A conditional spectrum needs scatter, and the model's sigma is 0. Give it one.")
+    epsilon = math.log(target_g / median_g[index]) / float(sigma_ln[index])
+    spread = sigma_ln * np.sqrt(np.maximum(1 - correlation**2, 0))
+    return epsilon, median_g * np.exp(correlation * epsilon * sigma_ln), spread
+
+
+def _baker_jayaram(short_s: float, long_s: float) -> float:
+    """Baker & Jayaram (2008), Earthquake Spectra 24, 299-317."""
+    if short_s == long_s:
+        return 1.0
+    c1 = 1 - math.sin(0.366 * math.log(long_s / max(short_s, 0.109)))
+    if short_s > 0.109:
+        return c1
+    c4 = c1 + 0.5 * (math.sqrt(c1) - c1) * (1 + math.cos(math.pi * short_s / 0.109))
+    if long_s >= 0.2:
+        return c4
+    c2 = 1 - 0.105 * (1 - 1 / (1 + math.exp(100 * long_s - 5))) * (long_s - short_s) / (long_s - 0.0099)
+    return c2 if long_s < 0.109 else min(c2, c4)
+
+
+def _ferc(periods_s: Floats, period_s: float) -> Floats:
+    """Table C-1, linear in log period between its rows."""
+    table = _ferc_table()
+    references_s, rows = table[0, 1:].tolist(), table[1:]
+    if period_s not in references_s:
+        raise GeohazError(
+            f"FERC's Table C-1 is for periods of {', '.join(f'{one:g}' for one in references_s)} s only. "
+            "Condition on one of those, or use the correlation baker-jayaram."
+        )
+    column = rows[:, 1 + references_s.index(period_s)]
+    return np.asarray(np.interp(np.log(periods_s), np.log(rows[:, 0]), column, right=np.nan))
+
+
+@cache
+def _ferc_table() -> Floats:
+    return np.genfromtxt(DATA_DIR / "ferc_epsilon_slopes.csv", delimiter=",")
