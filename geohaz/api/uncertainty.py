@@ -1,13 +1,17 @@
 """The epistemic uncertainty of the hazard at one site."""
 
 import math
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
 from geohaz.api.curves import Curves
+from geohaz.api.deagg import Deaggregation, SiteDeaggregator, deagg_conditions
+from geohaz.api.deagg_bins import Bins
+from geohaz.api.fractile_deagg import Branches
 from geohaz.api.grounds import grounds_at
 from geohaz.api.mapping import _levels_g
 from geohaz.api.ranges import warn_of_ranges
@@ -15,7 +19,7 @@ from geohaz.api.requests import Numbers, Words, chosen_imts, impossible_sites, l
 from geohaz.api.slips import mark_slips
 from geohaz.arrays import Floats
 from geohaz.errors import GeohazError, warn
-from geohaz.gmm.base import Ground
+from geohaz.hazard.deaggregation_sources import source_names
 from geohaz.hazard.epistemic import Tree, check_sampling
 from geohaz.hazard.epistemic_engine import BranchEngine
 from geohaz.hazard.fractiles import checked_fractiles, fractile_slug, fractiles_of
@@ -25,7 +29,6 @@ from geohaz.io.tables import raise_problems
 from geohaz.model.model import Model
 from geohaz.model.sources import Source
 from geohaz.probability import Probability, probabilities
-from geohaz.site.soil import chosen_conditions
 
 FRACTILES = (0.05, 0.15, 0.5, 0.85, 0.95)
 
@@ -54,16 +57,6 @@ class Sensitivity:
     branches: tuple[Alternative, ...]
 
 
-@dataclass(frozen=True)
-class _Study:
-    model: Model
-    engine: BranchEngine
-    tree: Tree
-    rates: Floats  # by column, measure and level
-    ground: Ground
-    stated: Mapping[str, float | None]
-
-
 @dataclass(frozen=True, eq=False)
 class Uncertainty:
     """Annual rates at `levels_g[imt]`: `mean[imt]`, `fractiles[imt][0.85]`, `by_source[imt][name]` and so on.
@@ -83,7 +76,8 @@ class Uncertainty:
     fractiles: Mapping[str, Mapping[float, Floats]] = field(repr=False)
     by_source: Mapping[str, Mapping[str, Floats]] = field(repr=False)
     by_gmm: Mapping[str, Mapping[str, Floats]] = field(repr=False)
-    _study: _Study = field(repr=False)
+    _probabilities: tuple[Probability, ...] = field(repr=False)
+    _branches: Branches = field(repr=False)
 
     @property
     def imts(self) -> tuple[str, ...]:
@@ -97,12 +91,12 @@ class Uncertainty:
             return poe
         if poe is not None and return_period_yr is not None:
             raise GeohazError("Give a probability or a return period, not both.")
-        default = self._study.model.probabilities
+        default = self._probabilities
         return probabilities(listed(poe), listed(return_period_yr), years, default)[0]
 
     def measure(self, imt: str | None = None) -> str:
         """The key of a measure, however it is spelled; by default the first."""
-        name = str(chosen_imts(imt, self._study.engine.imts)[0])
+        name = str(chosen_imts(imt, self._branches.engine.imts)[0])
         if name not in self.mean:
             raise GeohazError(f"{name} was not computed. Choose one of {', '.join(self.imts)}.")
         return name
@@ -118,9 +112,7 @@ class Uncertainty:
         """The uniform hazard spectrum of the mean, or of a fractile: g by measure, in order of period."""
         level, values_g = self.probability(poe, years, return_period_yr), {}
         for imt in sorted(self.imts, key=lambda name: Imt.parse(name).period_s):
-            if fractile is not None and fractile not in self.fractiles[imt]:
-                raise GeohazError(f"The fractile {fractile:g} was not computed. Add it to fractiles.")
-            curve = self.mean[imt] if fractile is None else self.fractiles[imt][fractile]
+            curve = self._curve(imt, fractile)
             value_g, reading = level_at(self.levels_g[imt], curve, level.annual_rate)
             if reading != Reading.ON_CURVE:
                 which = "mean" if fractile is None else f"{fractile:g} fractile"
@@ -139,13 +131,13 @@ class Uncertainty:
     ) -> list[Sensitivity]:
         """The branch points, the most telling first. It is exact, even if the fractiles were sampled."""
         imt, level = self.measure(imt), self.probability(poe, years, return_period_yr)
-        m, tree, levels_g = self.imts.index(imt), self._study.tree, self.levels_g[imt]
+        m, tree, levels_g = self.imts.index(imt), self._branches.tree, self.levels_g[imt]
         mean_g, reading = level_at(levels_g, self.mean[imt], level.annual_rate)
         if np.isnan(mean_g):
             raise GeohazError(f"The mean {imt} at {level} lies {describe(Reading(int(reading)), levels_g)}.")
         found = []
         for point in tree.points:
-            curves = (point.factors * tree.mean_factors(m, point)) @ self._study.rates[:, m]
+            curves = (point.factors * tree.mean_factors(m, point)) @ self._branches.rates[:, m]
             rates, weights = rate_at(levels_g, curves, mean_g), point.weights[m]
             values_g = level_at(levels_g, curves, level.annual_rate)[0]
             if point.lognormal:  # the rate is linear in a factor whose mean is 1
@@ -157,6 +149,29 @@ class Uncertainty:
             branches = tuple(Alternative(*one) for one in own if one[1])
             found.append(Sensitivity(point.name, float(cv), branches))
         return sorted(found, key=lambda one: -one.cv)
+
+    def deaggregate(
+        self,
+        fractile: float,
+        imt: str | None = None,
+        poe: Poe = None,
+        *,
+        years: float | None = None,
+        return_period_yr: float | None = None,
+        mag_bins: Numbers = None,
+        distance_bins_km: Numbers = None,
+        epsilon_bins: Numbers = None,
+    ) -> Deaggregation:
+        """At a fractile's own motion, the average over the paths that rank within 0.05 of it, after Cramer."""
+        imt, level = self.measure(imt), self.probability(poe, years, return_period_yr)
+        levels_g, bins = self.levels_g[imt], Bins(mag_bins, distance_bins_km, epsilon_bins)
+        level_g = float(level_at(levels_g, self._curve(imt, fractile), level.annual_rate)[0])
+        return self._branches.deaggregate(self.imts.index(imt), levels_g, level_g, fractile, bins)
+
+    def _curve(self, imt: str, fractile: float | None) -> Floats:
+        if fractile is not None and fractile not in self.fractiles[imt]:
+            raise GeohazError(f"The fractile {fractile:g} was not computed. Add it to fractiles.")
+        return self.mean[imt] if fractile is None else self.fractiles[imt][fractile]
 
     def curve_rows(self, by: str = "fractile") -> Iterator[Row]:
         """The mean, and then the curves by `fractile`, `source` or `gmm`: a row for each measure and level."""
@@ -203,7 +218,7 @@ def compute_uncertainty(
     samples: int | None = None,
     seed: int = 0,
 ) -> Uncertainty:
-    """Mean and fractile hazard at one site, in WGS84 degrees, on one condition: by default, rock.
+    """Mean and fractile hazard at one site, in WGS84 degrees, on rock unless `condition` or `sediment_m` is given.
 
     A discrete tree of up to 10,000 paths is listed in full, unless `samples` is given. Any other is sampled, 2,000
     times by default. The mean is exact either way.
@@ -214,16 +229,16 @@ def compute_uncertainty(
     raise_problems(impossible_sites(lons, lats))
     check_sampling(samples, seed)
     imts, asked = chosen_imts(imt, model.imts), checked_fractiles(listed(fractiles))
-    (name,) = chosen_conditions([condition or "rock"], model.conditions, f"The model {model.name}")
+    (name,) = deagg_conditions(model, listed(condition), sediment_m is not None)
     grounds = grounds_at(model, (name,), lons, lats, sediment_m, vs30_m_s)[name]
     raise_problems(grounds.problems)
     warn_of_ranges(model, lons, lats, [(grounds.vs30_m_s, grounds.gmm_sediment_m)])
 
     rock_levels_g = _levels_g(model)
-    engine = BranchEngine(model, imts, rock_levels_g, _names(model.sources))
+    engine = BranchEngine(model, imts, rock_levels_g, _names(model))
     tree = Tree(model, engine, samples, seed)
-    tree.warn_of_tails(asked)
-    rates = engine.site_rates(lons[0], lats[0], grounds.ground(0))
+    tree.warn_of_doubts(asked)
+    rates = engine.one_site(lons[0], lats[0], grounds.ground(0))
     levels_g = {str(one): rock_levels_g * grounds.factor(one)[0] for one in imts}
     mean, spread, by_source, by_gmm = {}, {}, {}, {}
     for m, key in enumerate(levels_g):
@@ -238,11 +253,14 @@ def compute_uncertainty(
         by_gmm[key] = _by_gmm(engine, m, weighted)
     totals = {(name, key): curve[None] for key, curve in mean.items()}
     raise_problems(mark_slips(model, Curves(lons, lats, levels_g, totals, {})).problems)
-    study = _Study(
-        model, engine, tree, rates, grounds.ground(0), {"sediment_m": sediment_m, "vs30_m_s": vs30_m_s}
+    place = float(lons[0]), float(lats[0])
+    deaggregator = partial(
+        SiteDeaggregator, model, *place, condition=name, quiet=True, sediment_m=sediment_m, vs30_m_s=vs30_m_s
     )
-    place = float(lons[0]), float(lats[0]), name
-    return Uncertainty(*place, tree.method, tree.sampled, levels_g, mean, spread, by_source, by_gmm, study)
+    held = model.probabilities, Branches(engine, tree, rates, deaggregator)
+    return Uncertainty(
+        *place, name, tree.method, tree.sampled, levels_g, mean, spread, by_source, by_gmm, *held
+    )
 
 
 def _by_gmm(engine: BranchEngine, m: int, weighted: Floats) -> dict[str, Floats]:
@@ -260,11 +278,9 @@ def _by_gmm(engine: BranchEngine, m: int, weighted: Floats) -> dict[str, Floats]
     return curves
 
 
-def _names(sources: Sequence[Source]) -> dict[Source, str]:
+def _names(model: Model) -> dict[Source, str]:
     """What each source's curve is called. A layer with clusters counts as one, since its members do not add."""
-    whole = {s.layer for s in sources if len(sources) > _MOST_SOURCES or any(v.cluster for v in s.variants)}
-    layers = Counter(name for _, name in {(source.layer, source.name) for source in sources})
-    return {
-        s: s.layer if s.layer in whole else s.name if layers[s.name] == 1 else f"{s.layer}/{s.name}"
-        for s in sources
-    }
+    names = source_names(model)
+    many = len(set(names)) > _MOST_SOURCES
+    whole = {source.layer for source in model.sources if many or any(v.cluster for v in source.variants)}
+    return {s: s.layer if s.layer in whole else name for s, name in zip(model.sources, names, strict=True)}

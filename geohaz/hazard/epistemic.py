@@ -79,7 +79,11 @@ class Tree:
             f"all {self.count:,} paths through the logic tree" if self.count > 1 else "the model's one path"
         )
 
-    def warn_of_tails(self, fractiles: Sequence[float]) -> None:
+    def warn_of_doubts(self, fractiles: Sequence[float]) -> None:
+        if fractiles and not self.points:
+            warn(
+                "the model has no alternatives, so every fractile equals the mean. That does not make it certain."
+            )
         for fractile in fractiles:
             if self.sampled and self.count * min(fractile, 1 - fractile) < _FEWEST_IN_TAIL - 1e-6:
                 warn(

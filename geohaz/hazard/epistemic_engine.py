@@ -9,6 +9,7 @@ from typing import TypeAlias
 
 import numpy as np
 from scipy.sparse import csr_array
+from threadpoolctl import threadpool_limits
 
 from geohaz.arrays import Floats, Ints
 from geohaz.gmm.base import Ground, Scenarios
@@ -93,7 +94,7 @@ class BranchEngine(Engine):
         """For many sites: through the engine's own tables and footprints if they fit, or else site by site."""
         ground = ground or self._rock
         if not self.tables_fit(len({ground, *self._tabled})) and ground not in self._tabled:
-            found = [self.site_rates(x, y, ground) for x, y in zip(lon, lat, strict=True)]
+            found = [self._site_rates(x, y, ground) for x, y in zip(lon, lat, strict=True)]
             return np.reshape(found, (len(lon), *self.shape))
         with self._lock:
             if ground not in self._tabled:
@@ -109,8 +110,13 @@ class BranchEngine(Engine):
             self._add(add, frames, rates[:, group.columns])
         return rates.reshape(len(frames), *self.shape)
 
-    def site_rates(self, lon: float, lat: float, ground: Ground) -> Floats:
-        """One site's rates by column, measure and level. Only the rows of the tables that it needs are made."""
+    def one_site(self, lon: float, lat: float, ground: Ground) -> Floats:
+        """Rates by column, measure and level."""
+        with threadpool_limits(1):  # the products are small, and threads would only wait for each other
+            return self._site_rates(lon, lat, ground)
+
+    def _site_rates(self, lon: float, lat: float, ground: Ground) -> Floats:
+        """Only the rows of the tables that the site needs are made."""
         frames = local_frames([lon], [lat])
         rates = np.zeros((self.columns, *self._levels_g.shape))
         for gmm_class, parts in self._parts.items():
