@@ -56,6 +56,7 @@ def compute_map(
     vs30_m_s: float | None = None,
     crs: str | None = None,
     workbook_step_deg: float | None = None,
+    deagg: bool = False,
     threads: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
@@ -95,6 +96,10 @@ def compute_map(
         presentation=Presentation(crs, workbook_step_deg),
     )
     extras: list[MapExtra] = []
+    if deagg:
+        from geohaz.api.deagg_map import DeaggRasters  # scipy is slow to import
+
+        extras.append(DeaggRasters(model))
     plan = replace(plan, extras=tuple(raster for extra in extras for raster in extra.rasters(plan)))
     check_presentation(plan)
     folder = Path(tempfile.mkdtemp(prefix="geohaz-") if output is None else output)

@@ -9,6 +9,7 @@ from geohaz.cli.atlas import atlas
 from geohaz.cli.catalog import catalog
 from geohaz.cli.check import check
 from geohaz.cli.curves import curves
+from geohaz.cli.deagg import deagg
 from geohaz.cli.export import export
 from geohaz.cli.gmm import gmm
 from geohaz.cli.import_ import import_
@@ -38,6 +39,7 @@ app.command()(lookup)
 app.command()(render)
 app.command()(atlas)
 app.command()(curves)
+app.command()(deagg)
 app.command()(spectrum)
 app.command()(scenario)
 app.command()(check)

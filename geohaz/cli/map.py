@@ -30,6 +30,10 @@ def map_command(
     vs30: options.Vs30 = None,
     crs: options.Crs = None,
     workbook_step: options.WorkbookStep = None,
+    deagg: Annotated[
+        bool,
+        typer.Option("--deagg", help="Also map mean magnitude, mean distance and the controlling source."),
+    ] = False,
     threads: Annotated[int | None, typer.Option(min=1, max=1024, help="[default: one a core]")] = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run the tiles on this dask.distributed scheduler.")
@@ -55,6 +59,7 @@ def map_command(
             vs30_m_s=vs30,
             crs=crs,
             workbook_step_deg=workbook_step,
+            deagg=deagg,
             threads=threads,
             scheduler=scheduler,
             progress=progress,

@@ -108,7 +108,7 @@ class SiteRuptures:
             low, high = levels_g[reached - 1 : reached + 1].tolist()
             if high / low < 1.0002:
                 return low
-            if not steps and high / low < 1.4 and rates[reached] > annual_rate / 3:
+            if not steps and high / low < 1.1 and rates[reached] > annual_rate / 3:
                 found = float(level_at(levels_g, rates, annual_rate)[0])
                 return low if math.isnan(found) else found
 

@@ -1,7 +1,7 @@
 """Hazard on ground that differs from site to site, from the hazard on a few kinds of ground."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -60,6 +60,15 @@ class VariedGround:
             curves[corner, site] = self._engine.rates(lon[known[site]], lat[known[site]], ground)
         rates[known] = curves[0] if len(curves) == 1 else blend(curves, weights[:, :, None, None])
         return rates
+
+    def corners(self, vs30_m_s: Floats, sediment_m: Floats) -> Iterator[tuple[Ground, Ints, Floats]]:
+        """Each node's ground, with some sites that lie next to it and their weights on it. No value is NaN."""
+        pairs = itertools.product(self._sides("vs30_m_s", vs30_m_s), self._sides("sediment_m", sediment_m))
+        for (node_i, u), (node_j, v) in pairs:
+            for i, j in np.unique([node_i[u * v > 0], node_j[u * v > 0]], axis=1).T:
+                sites = np.flatnonzero((node_i == i) & (node_j == j) & (u * v > 0))
+                vs30, sediment = float(self._nodes["vs30_m_s"][i]), float(self._nodes["sediment_m"][j])
+                yield replace(self._base, vs30_m_s=vs30, sediment_m=sediment), sites, (u * v)[sites]
 
     def _sides(self, name: str, values: Floats) -> list[tuple[Ints, Floats]]:
         nodes = self._nodes[name]

@@ -2,6 +2,8 @@
 
 import csv
 import math
+from collections.abc import Sequence
+from colorsys import hls_to_rgb
 from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
@@ -26,9 +28,12 @@ class Classes:
     edges: tuple[float, ...]
     colours: tuple[str, ...]  # as #rrggbb, light to dark
     unit: str
+    names: tuple[str, ...] = ()  # of the classes, if they are categories
 
     @property
     def labels(self) -> list[str]:
+        if self.names:
+            return list(self.names)
         unit = "" if self.unit == "ratio" else f" {self.unit}"
         return [f"{low:g} – {high:g}{unit}" for low, high in pairwise(self.edges)]
 
@@ -48,6 +53,15 @@ def classify(values: Floats, unit: str, ramp: Ramp = "hazard") -> Classes:
     colours = np.transpose([np.interp(at, np.arange(len(stops)), channel) for channel in stops.T])
     names = tuple("#{:02x}{:02x}{:02x}".format(*rgb) for rgb in colours.round().astype(int))
     return Classes(tuple(float(f"{edge:.6g}") for edge in edges), names, unit)
+
+
+def categorise(values: Floats, names: Sequence[str]) -> Classes:
+    """A class for each name whose number, from 1, is among the values. A number has one colour in every map."""
+    numbers = np.unique(values[np.isfinite(values)]).astype(int).tolist() or [1]
+    shades = (hls_to_rgb(0.381966 * n % 1, (0.45, 0.62, 0.78)[n % 3], 0.6) for n in numbers)
+    colours = tuple("#" + "".join(f"{round(255 * part):02x}" for part in rgb) for rgb in shades)
+    edges = (numbers[0] - 0.5, *(number + 0.5 for number in numbers))
+    return Classes(edges, colours, "", tuple(names[number - 1] for number in numbers))
 
 
 def _equal(low: float, high: float) -> list[float]:

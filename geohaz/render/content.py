@@ -18,7 +18,7 @@ from geohaz.io.regions import read_outline
 from geohaz.model.epicentres import Points
 from geohaz.model.sources import Source
 from geohaz.probability import Probability
-from geohaz.render.classes import Classes, classify
+from geohaz.render.classes import Classes, categorise, classify
 from geohaz.render.summary import describe_source
 
 if TYPE_CHECKING:
@@ -37,6 +37,7 @@ class Picture:
     imt: Imt | None = None
     condition: str | None = None
     probability: Probability | None = None
+    labels: tuple[str, ...] = ()  # if any, a cell holds the number of its label, from 1
 
 
 @dataclass(frozen=True)
@@ -86,13 +87,18 @@ class Content:
             Picture(files.amplification_file(imt), f"{imt}, soil over rock", "ratio", imt)
             for imt in sorted(self.manifest.imts)
         ]
-        possible += [Picture(extra.file, extra.title, extra.unit) for extra in self.manifest.extras]
+        possible += [
+            Picture(extra.file, extra.title, extra.unit, labels=tuple(extra.labels))
+            for extra in self.manifest.extras
+        ]
         return [picture for picture in possible if picture.file in self.manifest.files]
 
     def values(self, picture: Picture) -> Floats:
         """By row and column of the manifest's grid, even if the published raster is projected. Not kept in memory."""
         values = read_on_grid(self.result.grid_file(picture.file), self.manifest.grid)
-        if picture not in self._classes:
+        if picture.labels:
+            self._classes[picture] = categorise(values, picture.labels)
+        elif picture not in self._classes:
             self._classes[picture] = classify(
                 values, picture.unit, "hazard" if picture.unit == "g" else "ground"
             )
@@ -110,7 +116,7 @@ class Content:
         grid = self.manifest.grid
         step = -(-max(grid.rows, grid.columns) // _CONTOUR_CELLS)
         values = self.values(picture)[::step, ::step]
-        if min(values.shape) < 2:
+        if min(values.shape) < 2 or picture.labels:
             return []
         lines = contour_generator(grid.lon[::step], grid.lat[::step], np.ma.masked_invalid(values))
         found = [(edge, lines.lines(edge)) for edge in (classes or self.classes(picture)).edges[1:-1]]
