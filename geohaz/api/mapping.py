@@ -54,6 +54,9 @@ def compute_map(
     years: float | None = None,
     condition: Words = None,
     vs30_m_s: float | None = None,
+    fractiles: Numbers = None,
+    samples: int | None = None,
+    seed: int = 0,
     crs: str | None = None,
     workbook_step_deg: float | None = None,
     deagg: bool = False,
@@ -68,6 +71,7 @@ def compute_map(
     the reference rock's. `crs` projects the published rasters, and `workbook_step_deg` spaces the workbook's
     sites. What is not stated defaults to the model's own. `progress` is called with a stage's name, its steps
     done and its steps in all. `scheduler` is the address of a dask cluster to run the tiles on.
+    `fractiles` adds maps of them; `samples` and `seed` are as in `compute_uncertainty`.
     """
     outline = None if region is None else read_region(region)
     conditions = chosen_conditions(listed(condition), model.conditions, f"The model {model.name}")
@@ -86,7 +90,7 @@ def compute_map(
         imts=chosen_imts(imt, model.imts),
         probabilities=probabilities(listed(poe), listed(return_period_yr), years, model.probabilities),
         conditions=conditions,
-        levels_g=tuple(_levels_g(model).tolist()),
+        levels_g=tuple(map_levels_g(model).tolist()),
         rock_vs30_m_s=model.rock.vs30_m_s if "rock" in model.settings or vs30_m_s else None,
         model_file=next(iter(archive_names(model.input_files))),
         response=soil.response if soil else None,
@@ -96,6 +100,10 @@ def compute_map(
         presentation=Presentation(crs, workbook_step_deg),
     )
     extras: list[MapExtra] = []
+    if listed(fractiles) or samples is not None or seed:
+        from geohaz.api.fractile_maps import FractileMaps  # scipy.sparse is slow to import
+
+        extras.append(FractileMaps(model, plan, listed(fractiles), samples, seed))
     if deagg:
         from geohaz.api.deagg_map import DeaggRasters  # scipy is slow to import
 
@@ -190,7 +198,7 @@ def _grid(
     return Grid.covering(bounds, resolution_deg)
 
 
-def _levels_g(model: Model) -> Floats:
+def map_levels_g(model: Model) -> Floats:
     """The standard levels, carried on in like steps as far as the model's own reach."""
     own = [level for levels in model.levels_g.values() for level in levels]
     levels = list(STANDARD_LEVELS_G)

@@ -13,7 +13,7 @@ from geohaz.api.deagg import Deaggregation, SiteDeaggregator, deagg_conditions
 from geohaz.api.deagg_bins import Bins
 from geohaz.api.fractile_deagg import Branches
 from geohaz.api.grounds import grounds_at
-from geohaz.api.mapping import _levels_g
+from geohaz.api.mapping import map_levels_g
 from geohaz.api.ranges import warn_of_ranges
 from geohaz.api.requests import Numbers, Words, chosen_imts, impossible_sites, listed, site_coordinates
 from geohaz.api.slips import mark_slips
@@ -229,12 +229,14 @@ def compute_uncertainty(
     raise_problems(impossible_sites(lons, lats))
     check_sampling(samples, seed)
     imts, asked = chosen_imts(imt, model.imts), checked_fractiles(listed(fractiles))
-    (name,) = deagg_conditions(model, listed(condition), sediment_m is not None)
+    name, *more = deagg_conditions(model, listed(condition), sediment_m is not None)
+    if more:
+        raise GeohazError("Uncertainty is computed for one condition at a time. Call it once for each.")
     grounds = grounds_at(model, (name,), lons, lats, sediment_m, vs30_m_s)[name]
     raise_problems(grounds.problems)
     warn_of_ranges(model, lons, lats, [(grounds.vs30_m_s, grounds.gmm_sediment_m)])
 
-    rock_levels_g = _levels_g(model)
+    rock_levels_g = map_levels_g(model)
     engine = BranchEngine(model, imts, rock_levels_g, _names(model))
     tree = Tree(model, engine, samples, seed)
     tree.warn_of_doubts(asked)

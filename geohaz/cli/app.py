@@ -17,9 +17,11 @@ from geohaz.cli.init import init
 from geohaz.cli.lookup import lookup
 from geohaz.cli.map import map_command
 from geohaz.cli.render import render
+from geohaz.cli.report import report
 from geohaz.cli.scenario import scenario
 from geohaz.cli.spectrum import spectrum
 from geohaz.cli.thickness import thickness
+from geohaz.cli.uncertainty import uncertainty
 
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
@@ -39,9 +41,11 @@ app.command()(lookup)
 app.command()(render)
 app.command()(atlas)
 app.command()(curves)
+app.command()(report)
 app.command()(deagg)
 app.command()(spectrum)
 app.command()(scenario)
+app.command()(uncertainty)
 app.command()(check)
 app.command()(init)
 app.command()(gmm)

@@ -7,6 +7,7 @@ import typer
 
 from geohaz.cli import options
 from geohaz.cli.output import progress_display
+from geohaz.cli.uncertainty import Fractiles, Samples, Seed
 
 
 def map_command(
@@ -28,6 +29,9 @@ def map_command(
     years: options.Years = None,
     condition: options.Conditions = None,
     vs30: options.Vs30 = None,
+    fractile: Fractiles = None,
+    samples: Samples = None,
+    seed: Seed = 0,
     crs: options.Crs = None,
     workbook_step: options.WorkbookStep = None,
     deagg: Annotated[
@@ -57,6 +61,9 @@ def map_command(
             years=years,
             condition=condition,
             vs30_m_s=vs30,
+            fractiles=fractile,
+            samples=samples,
+            seed=seed,
             crs=crs,
             workbook_step_deg=workbook_step,
             deagg=deagg,

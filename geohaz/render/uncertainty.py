@@ -1,7 +1,6 @@
 """Figures of a site's epistemic uncertainty. The rows of `Uncertainty` hold their numbers."""
 
 import math
-import textwrap
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +12,7 @@ from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 from geohaz.arrays import Floats
 from geohaz.imt import Imt
 from geohaz.probability import Probability
+from geohaz.render.basemap import plain
 
 if TYPE_CHECKING:
     from geohaz.api.uncertainty import Uncertainty
@@ -56,7 +56,7 @@ def sensitivity_figure(
 
 
 def overview_figure(
-    found: "Uncertainty", imt: str | None, poe: Probability | str | None, caption: str
+    found: "Uncertainty", imt: str | None = None, poe: Probability | str | None = None
 ) -> Figure:
     """All five on one sheet."""
     figure = Figure(figsize=(13, 13), layout="constrained")
@@ -65,9 +65,6 @@ def overview_figure(
     drawers = (_draw_fractiles, _draw_spectra, _draw_sources, _draw_gmms, _draw_sensitivity)
     for axes, draw in zip(panels, drawers, strict=True):
         draw(axes, found, found.measure(imt), found.probability(poe))
-    figure.suptitle(
-        "\n".join(textwrap.fill(_plain(line), 150) for line in caption.splitlines()), fontsize="medium"
-    )
     return figure
 
 
@@ -200,10 +197,6 @@ def _positive(rates: Floats) -> Floats:
 
 
 def _short(name: str, most: int) -> str:
-    """Long names often differ only at their ends."""
-    return _plain(name if len(name) <= most else f"{name[: most // 3]}…{name[most // 3 + 1 - most :]}")
-
-
-def _plain(text: str) -> str:
-    """matplotlib would read $ as mathematics, and leave a name that starts with _ out of a legend."""
-    return (" " * text.startswith("_") + text).replace("$", r"\$")
+    """Long names often differ only at their ends. A legend would leave out one that starts with _."""
+    short = name if len(name) <= most else f"{name[: most // 3]}…{name[most // 3 + 1 - most :]}"
+    return plain(" " * name.startswith("_") + short)
