@@ -75,9 +75,9 @@ def shares(model, imt, rate):
 
 def beside_usgs(model, path):
     """Each published value, that on hard rock, and the model's."""
-    with open(DATA_DIR / "gmm" / "usgs_table_constants.csv", encoding="utf-8") as file:
+    with (DATA_DIR / "gmm" / "usgs_table_constants.csv").open(encoding="utf-8") as file:
         factors = {Imt.parse(row["imt"]): float(row["bc_over_hardrock"]) for row in csv.DictReader(file)}
-    with open(path, encoding="utf-8") as file:
+    with Path(path).open(encoding="utf-8") as file:
         for row in csv.DictReader(file):
             level = Probability.parse(re.search(r"\d+%", row["level"])[0])
             lon, lat = (np.array([float(row[key])]) for key in ("lon", "lat"))

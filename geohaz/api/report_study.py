@@ -1,0 +1,146 @@
+"""Everything that a report says of one site on one condition, computed once."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, TypeVar
+
+import numpy as np
+
+from geohaz.api.curves import Curves, compute_curves
+from geohaz.api.deagg import Deaggregation, SiteDeaggregator
+from geohaz.api.grounds import Grounds, grounds_at
+from geohaz.api.requests import Words, chosen_imts, listed
+from geohaz.api.scenarios import DeterministicSpectra, deterministic_spectra
+from geohaz.api.spectra import (
+    ConditionalSpectrum,
+    Spectrum,
+    conditional_mean_spectrum,
+    spectrum_levels_g,
+    uniform_hazard_spectrum,
+)
+from geohaz.api.uncertainty import Uncertainty, compute_uncertainty
+from geohaz.errors import GeohazError, warn
+from geohaz.imt import Imt
+from geohaz.model.model import Model
+from geohaz.probability import Probability
+
+_T = TypeVar("_T")
+_LEAST_MODE = 0.2  # the share of the hazard that earns a further mode its own conditional spectrum
+
+
+@dataclass(frozen=True)
+class Measures:
+    spectrum: list[Imt]
+    drawn: list[Imt]  # these have curves and deaggregations as figures
+    conditioning: list[Imt]
+
+    @classmethod
+    def of(cls, model: Model, asked: Words) -> "Measures":
+        """Unless some are asked for, a short and a long period of the model's."""
+        if listed(asked):
+            own = sorted(chosen_imts(asked, model.imts))
+            return cls(sorted({*model.imts, *own}), own, own)
+        pga, short, long = (min(model.imts, key=lambda one: abs(one.period_s - s)) for s in (0, 0.2, 1))
+        return cls(sorted(model.imts), sorted({pga, long}), sorted({short, long}))
+
+
+@dataclass(eq=False)
+class Study:
+    """The first of `levels` is the one studied in figures. The lists of spectra have `condition` first."""
+
+    model: Model
+    lon: float
+    lat: float
+    condition: str
+    measures: Measures
+    levels: Sequence[Probability]
+    uncertainty: Uncertainty
+    grounds: dict[str, Grounds] = field(default_factory=dict)
+    uniform: list[Spectrum] = field(default_factory=list)
+    deaggregations: dict[tuple[Imt, Probability], Deaggregation] = field(default_factory=dict)
+    conditional: list[ConditionalSpectrum] = field(default_factory=list)
+    deterministic: list[DeterministicSpectra] = field(default_factory=list)
+
+    @property
+    def reached(self) -> bool:
+        return any(curve.any() for curve in self.uncertainty.mean.values())
+
+
+def study_site(
+    model: Model,
+    lon: float,
+    lat: float,
+    condition: str,
+    measures: Measures,
+    levels: Sequence[Probability],
+    sediment_m: float | None,
+    vs30_m_s: float | None,
+) -> Study:
+    """A site with no hazard curves is an error. Any other part that cannot be had is left out, with a warning."""
+
+    def ground(name: str) -> dict[str, Any]:
+        soils_own = name == "rock" != condition and model.soil and model.soil.vs30
+        return {
+            "condition": name,
+            "sediment_m": sediment_m if name == "soil" or not model.soil else None,
+            "vs30_m_s": None if soils_own else vs30_m_s,
+        }
+
+    names = list(map(str, measures.spectrum))
+    found = compute_uncertainty(model, lon, lat, imt=names, **ground(condition))
+    study = Study(model, lon, lat, condition, measures, levels, found)
+    lons, lats = np.array([lon]), np.array([lat])
+    means = Curves(lons, lats, found.levels_g, {(condition, m): found.mean[m][None] for m in names}, {})
+    for name in dict.fromkeys([condition, *(model.conditions if study.reached else ())]):
+        stated = ground(name)
+        compute = partial(
+            compute_curves, model, lon, lat, imt=names, levels_g=spectrum_levels_g(model), **stated
+        )
+        if not (curves := means if name == condition else _attempt(f"the {name} condition", compute)):
+            continue
+        study.grounds |= grounds_at(model, (name,), lons, lats, stated["sediment_m"], stated["vs30_m_s"])
+        if study.reached:
+            study.uniform += [
+                uniform_hazard_spectrum(
+                    model, lon, lat, poe=one.poe, years=one.years, condition=name, curves=curves
+                )
+                for one in levels
+            ]
+            scenarios = partial(deterministic_spectra, model, lon, lat, imt=names, **stated)
+            study.deterministic += filter(None, [_attempt("the deterministic analysis", scenarios)])
+    if study.reached:
+        _deaggregate(study, ground(condition), means)
+    return study
+
+
+def _deaggregate(study: Study, ground: dict[str, Any], means: Curves) -> None:
+    model, measures, first = study.model, study.measures, study.levels[0]
+    site = SiteDeaggregator(model, study.lon, study.lat, quiet=True, **ground)
+    for level, uniform in zip(study.levels, study.uniform, strict=False):
+        for imt in sorted({*measures.drawn, *measures.conditioning}):
+            if math.isnan(uniform.values_g[measures.spectrum.index(imt)]):
+                continue  # the spectrum has said why
+            split = partial(site.deaggregate, imt, annual_rate=level.annual_rate)
+            if found := _attempt(f"the deaggregation of {imt} at {level}", split):
+                study.deaggregations[imt, level] = found
+    for imt in measures.conditioning if len(measures.spectrum) > 1 else ():
+        if not (found := study.deaggregations.get((imt, first))):
+            continue
+        spectrum = partial(
+            conditional_mean_spectrum, model, study.lon, study.lat, period=str(imt), poe=first.poe,
+            years=first.years, imt=list(means.levels_g), deaggregation=found, curves=means, **ground,
+        )  # fmt: skip
+        for number, mode in enumerate(found.modes, 1):
+            if number == 1 or mode.share >= _LEAST_MODE:
+                what = f"the conditional spectrum for {imt}"
+                study.conditional += filter(None, [_attempt(what, partial(spectrum, mode=number))])
+
+
+def _attempt(what: str, compute: Callable[[], _T]) -> _T | None:
+    try:
+        return compute()
+    except GeohazError as error:
+        warn(f"{what} is left out of the report: {' '.join(error.problems)}")
+        return None
