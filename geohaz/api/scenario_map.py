@@ -73,8 +73,7 @@ def on_source(model: Model, name: str, mag: str | float, epicentre: tuple[float,
     rupture: Fault | Epicentre
     if isinstance(shape, Fault):
         rupture = part_of(shape, size, epicentre)
-        if size > size_mag(shape) + 0.5:
-            warn(f"M {size:.3g} is large for {source.name}, whose whole area gives M {size_mag(shape):.2f}.")
+        _warn_if_large(size, shape, source.name)
     else:
         rupture = Epicentre(*(epicentre or middle_of(shape.place)), typical_style(shape.style))
     earthquake = Earthquake(size, rupture, model.gmm_classes[variants[0].gmm_class])
@@ -116,6 +115,7 @@ def on_line(
     if (rule := magnitude_rule(mag)) in ("model", "largest"):
         raise GeohazError("A drawn line needs its magnitude. Give --mag, such as 7, or --mag size.")
     size = size_mag(fault, rule) if isinstance(rule, str) else rule
+    _warn_if_large(size, fault, file.name)
     title = f"M {size:.3g} on {file.name}, 0 to {bottom_km:g} km deep"
     return Scenario(title, Earthquake(size, fault, _gmm_class(model, gmm_class)))
 
@@ -209,6 +209,11 @@ def _motions_g(
     )
     high_g, median_g = found[:, 0].T * grounds.factor(imt)
     return zip(_STATISTICS, (median_g, high_g), strict=True)
+
+
+def _warn_if_large(mag: float, fault: Fault, name: str) -> None:
+    if mag > size_mag(fault) + 0.5:
+        warn(f"M {mag:.3g} is large for {name}, whose whole area gives M {size_mag(fault):.2f}.")
 
 
 def _check_epicentre(epicentre: tuple[float, float] | None) -> None:

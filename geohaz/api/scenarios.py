@@ -12,7 +12,7 @@ from geohaz.api.requests import Words, chosen_imts, listed
 from geohaz.api.scenario_sources import chosen_mag, chosen_sources, magnitude_rule, warn_of_scenario_ranges
 from geohaz.api.spectra_site import Site, site_of
 from geohaz.arrays import Floats
-from geohaz.errors import GeohazError
+from geohaz.errors import GeohazError, warn
 from geohaz.gmm.base import Scenarios
 from geohaz.hazard.deterministic import active_variants, model_mags, size_mag, slip_epsilon, slip_mm_yr
 from geohaz.hazard.scenario_motion import Motion
@@ -22,6 +22,8 @@ from geohaz.model.faults import Fault
 from geohaz.model.model import Model
 from geohaz.model.sources import Source, Variant
 from geohaz.sphere import arc_km, unit_vectors
+
+_USUAL_HOST_MAG = 6.75  # the top of the guide's usual range for a zone under the site (section 3.5)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +59,7 @@ class SourceEvent:
 
 @dataclass(frozen=True, eq=False)
 class DeterministicSpectra:
-    """`events` are the sources in range, the strongest first. `values_g` is their envelope, which is no one earthquake."""
+    """`events` are the sources in range, the strongest first. `values_g` is their envelope."""
 
     lon: float
     lat: float
@@ -147,7 +149,14 @@ def deterministic_spectra(
     envelope_g = np.max([event.values_g for event in events], axis=0)
     events.sort(key=lambda event: -(event.values_g / envelope_g).max())
     periods_s = np.array([one.period_s for one in imts])
-    return DeterministicSpectra(site.lon, site.lat, site.condition, periods_s, tuple(events))
+    found = DeterministicSpectra(site.lon, site.lat, site.condition, periods_s, tuple(events))
+    for event in dict.fromkeys(found.controlling) if isinstance(rule, str) else ():
+        if event.kind == "zone" and not event.rjb_km and event.mag > _USUAL_HOST_MAG:
+            warn(
+                f"{event.source} controls, with M {event.mag:.3g} right under the site. FERC's guide usually gives a "
+                "background zone M 6.25 to 6.75. Choose sources and a magnitude with --source and --mag."
+            )
+    return found
 
 
 def _nearest(model: Model, variant: Variant, mag: float, site: Site) -> Scenarios | None:

@@ -1,5 +1,6 @@
 """Figures of a site's spectra. Each result's `rows` are the numbers drawn."""
 
+import textwrap
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -71,10 +72,10 @@ def check_plot_file(path: Path) -> None:
 
 
 def save_plot(figure: Figure, path: Path, title: str, caveat: str) -> None:
-    figure.suptitle(plain(title), size=10, wrap=True)
-    figure.text(0.01, 0, plain(caveat), size=7, va="top", wrap=True)
+    figure.suptitle(textwrap.fill(plain(title), 85), size=10)
+    figure.axes[0].set_title(textwrap.fill(plain(caveat), 120), size=7)
     with replacing(path) as partial:
-        figure.savefig(partial, dpi=130, bbox_inches="tight")
+        figure.savefig(partial, dpi=130)
 
 
 class _Plot:
