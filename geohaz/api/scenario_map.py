@@ -14,7 +14,7 @@ from geohaz import __version__
 from geohaz.api.grounds import Grounds, grounds_at
 from geohaz.api.requests import Words, chosen_imts, impossible_sites, listed
 from geohaz.api.scenario_sources import chosen_mag, chosen_sources, magnitude_rule, warn_of_scenario_ranges
-from geohaz.arrays import Floats
+from geohaz.arrays import Bools, Floats
 from geohaz.errors import GeohazError, warn
 from geohaz.grid import Grid
 from geohaz.hazard.deterministic import active_variants, size_mag
@@ -181,7 +181,7 @@ def map_scenario(
     return names
 
 
-def _in_range(model: Model, scenario: Scenario, lon: Floats, lat: Floats) -> Floats:
+def _in_range(model: Model, scenario: Scenario, lon: Floats, lat: Floats) -> Bools:
     earthquake = scenario.earthquake
     seen = earthquake.seen_from(lon, lat, model.rock)
     reached, limit_km = earthquake.reaches(seen), earthquake.gmm_class.max_distance_km
@@ -191,9 +191,7 @@ def _in_range(model: Model, scenario: Scenario, lon: Floats, lat: Floats) -> Flo
             "signs of its coordinates, or give --bounds."
         )
     if not reached.all():
-        warn(
-            f"{np.sum(reached == 0):,} cell(s) beyond the model's limit of {limit_km:g} km are left as nodata."
-        )
+        warn(f"{np.sum(~reached):,} cell(s) beyond the model's limit of {limit_km:g} km are left as nodata.")
     warn_of_scenario_ranges([(earthquake.gmm_class, seen)])
     return reached
 

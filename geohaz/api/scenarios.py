@@ -24,6 +24,7 @@ from geohaz.model.sources import Source, Variant
 from geohaz.sphere import arc_km, unit_vectors
 
 _USUAL_HOST_MAG = 6.75  # the top of the guide's usual range for a zone under the site (section 3.5)
+_HOST_KM = 10.0  # a grid of bare points need not have one right under the site
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,13 +151,31 @@ def deterministic_spectra(
     events.sort(key=lambda event: -(event.values_g / envelope_g).max())
     periods_s = np.array([one.period_s for one in imts])
     found = DeterministicSpectra(site.lon, site.lat, site.condition, periods_s, tuple(events))
-    for event in dict.fromkeys(found.controlling) if isinstance(rule, str) else ():
-        if event.kind == "zone" and not event.rjb_km and event.mag > _USUAL_HOST_MAG:
-            warn(
-                f"{event.source} controls, with M {event.mag:.3g} right under the site. FERC's guide usually gives a "
-                "background zone M 6.25 to 6.75. Choose sources and a magnitude with --source and --mag."
-            )
+    if isinstance(rule, str):
+        _warn_of_host_zones(found)
+    if percentile is None:
+        _warn_of_implied_slip(found)
     return found
+
+
+def _warn_of_host_zones(found: DeterministicSpectra) -> None:
+    for event in dict.fromkeys(found.controlling):
+        if event.kind == "zone" and event.rjb_km < _HOST_KM and event.mag > _USUAL_HOST_MAG:
+            warn(
+                f"{event.source} controls, with M {event.mag:.3g} under or beside the site. If it is a background "
+                "zone, FERC's guide usually gives it M 6.25 to 6.75: see --source and --mag."
+            )
+
+
+def _warn_of_implied_slip(found: DeterministicSpectra) -> None:
+    envelope_g = found.values_g
+    for event in found.events:
+        if event.kind == "fault" and event.slip_from != "stated" and (event.p84_g > envelope_g).any():
+            warn(
+                f"{event.source} states no slip rate, and its moment rate implies {event.slip_mm_yr:.2g} mm a year. "
+                "If it slips faster, the controlling motion is too low: see --percentile 84."
+            )
+            return
 
 
 def _nearest(model: Model, variant: Variant, mag: float, site: Site) -> Scenarios | None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 import shapely
 
-from geohaz.arrays import Floats
+from geohaz.arrays import Bools, Floats
 from geohaz.gmm.base import Ground, Scenarios
 from geohaz.hazard.floating import FloatingRuptures
 from geohaz.hazard.rectangles import Rectangles
@@ -65,7 +65,7 @@ class Earthquake:
                 column[site[nearest]] = getattr(found, name)[nearest]
         return Scenarios(**columns, ground=ground)
 
-    def reaches(self, seen: Scenarios) -> Floats:
+    def reaches(self, seen: Scenarios) -> Bools:
         """Whether each site is within the model's distance limit."""
         distance_km = seen.rrup_km if self.gmm_class.max_distance_to == "rrup" else seen.rjb_km
         return np.asarray(distance_km <= self.gmm_class.max_distance_km)

@@ -109,13 +109,20 @@ def test_each_mode_has_its_own_source_and_meets_the_hazard(south_carolina):
 
 
 def test_zones_and_implied_slip(south_carolina):
-    with pytest.warns(geohaz.GeohazWarning, match="right under the site"):
+    with pytest.warns(geohaz.GeohazWarning, match="under or beside the site"):
         events = {one.source: one for one in geohaz.deterministic_spectra(south_carolina, *COLUMBIA).events}
     host, fault = events["South Carolina Piedmont"], events["Woodstock middle"]
     assert (host.mag, host.rjb_km, host.rrup_km, host.percentile) == (7, 0, 5, 50)
     moment_dyne_cm = np.dot([0.2, 0.6, 0.2], 10 ** (1.5 * np.array([7.1, 7.3, 7.5]) + 16.05))
     assert fault.slip_mm_yr == pytest.approx(10 * moment_dyne_cm / 1650 / (3e11 * 74e5 * 25e5), rel=0.005)
     assert (fault.mag, fault.mag_largest, fault.epsilon) == (7.3, 7.5, 1)
+
+
+def test_a_low_implied_slip_rate_that_matters_is_warned_of(folder):
+    (folder / "quiet.toml").write_text(TOML.replace("slip_mm_yr = 0.52", "interval_yr = 50000"))
+    with pytest.warns(geohaz.GeohazWarning, match="states no slip rate"):
+        found = geohaz.deterministic_spectra(geohaz.load_model(folder / "quiet.toml"), *SITE)
+    assert found.events[0].percentile == 50
 
 
 def test_nearest_point_of_a_zone_by_brute_force():
