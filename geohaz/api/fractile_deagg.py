@@ -19,6 +19,7 @@ from geohaz.hazard.fractiles import near_fractile
 from geohaz.hazard.interpolation import rate_at
 
 WITHIN = 0.05  # the 0.85 fractile averages the paths that rank from 0.80 to 0.90
+_NEGLIGIBLE = 1e-6  # a group with less of the rate than this is not worth gathering
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,9 +42,10 @@ class Branches:
             )
         rates = rate_at(levels_g, matrix @ self.rates[:, m], np.array(level_g))
         by_column = near_fractile(rates, weights, fractile, WITHIN) @ matrix
+        shares = by_column * rate_at(levels_g, self.rates[:, m], np.array(level_g))
         together: dict[object, list[Group]] = defaultdict(list)
         for group in self.engine.groups:
-            if by_column[group.columns] @ self.rates[group.columns, m, 0]:
+            if shares[group.columns].sum() > _NEGLIGIBLE * shares.sum():
                 together[group.gmm_class, group.path.key].append(group)
         # Among these paths, sources and ground-motion models are not independent: each group has its own weights.
         parts = []

@@ -142,7 +142,7 @@ class Uncertainty:
             values_g = level_at(levels_g, curves, level.annual_rate)[0]
             if point.lognormal:  # the rate is linear in a factor whose mean is 1
                 share = np.ptp(rates) / np.ptp(point.factors[:, point.touched]) / level.annual_rate
-                cv = share * math.sqrt(math.expm1(point.lognormal.sigma_ln**2))
+                cv = float(share) * math.sqrt(math.expm1(point.lognormal.sigma_ln**2))
             else:
                 cv = math.sqrt(weights @ (rates / (weights @ rates) - 1) ** 2)
             own = zip(point.branches, weights.tolist(), rates.tolist(), values_g.tolist(), strict=True)
@@ -270,7 +270,7 @@ def _by_gmm(engine: BranchEngine, m: int, weighted: Floats) -> dict[str, Floats]
     by_class = {one: np.zeros((len(own), weighted.shape[1])) for one, own in engine.weights.items()}
     for group in engine.groups:
         by_class[group.gmm_class] += weighted[group.columns]
-    curves = {}
+    curves: dict[str, Floats] = {}
     for label in dict.fromkeys(label for own in engine.weights.values() for label, _ in own):
         curves[label] = np.zeros(weighted.shape[1])
         for one, own in engine.weights.items():

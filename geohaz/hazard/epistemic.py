@@ -9,9 +9,10 @@ from statistics import NormalDist
 from typing import Any, cast
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from geohaz.arrays import Floats, Ints
+from geohaz.arrays import Floats
 from geohaz.errors import GeohazError, warn
 from geohaz.hazard.epistemic_engine import BranchEngine, ComponentKey
 from geohaz.model.ground_motion import GmmClass
@@ -40,7 +41,7 @@ class Point:
     branches: tuple[str, ...]
     weights: Floats
     factors: Floats
-    touched: Ints
+    touched: NDArray[np.bool_]
     lognormal: Lognormal | None = None
 
     def mean_factors(self, m: int) -> Floats:
@@ -98,7 +99,8 @@ class Tree:
 
     def realised(self, m: int) -> tuple[Floats, Any]:
         """At one measure, the paths' weights, and a sparse matrix that takes the columns' rates to theirs."""
-        weights, chosen, repeat = np.ones(self.count), [], self.count
+        weights, repeat = np.ones(self.count), self.count
+        chosen: list[NDArray[Any]] = []  # by path: a branch's number, or a lognormal point's factor
         for p, point in enumerate(self.points):
             if point.lognormal:
                 z = [_NORMAL.inv_cdf(u) for u in self._draws[p].tolist()]
@@ -149,7 +151,7 @@ def _source_points(model: Model, engine: BranchEngine) -> Iterator[Point]:
             choice[group.columns] = own.get(point.name, -1)
         touched = choice >= 0
         if point.lognormal:
-            options = {f"{q:.0%} of the rate": weight for q, weight in _THREE_POINTS.items()}
+            options = {f"rate's {q:g} fractile": weight for q, weight in _THREE_POINTS.items()}
             names, weights = list(options), list(options.values())
             factors = _spread(point.lognormal, np.array([[_NORMAL.inv_cdf(q)] for q in _THREE_POINTS]))
         else:

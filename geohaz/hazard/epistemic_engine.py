@@ -141,7 +141,7 @@ class BranchEngine(Engine):
 
     def _add(self, add: Adder, frames: Floats, rates: Floats) -> None:
         own = np.zeros(rates.shape)
-        add(frames, own.reshape(len(frames), -1, own.shape[-1]))
+        add(frames, own.reshape(len(frames), -1, self.shape[-1]))
         rates += own
 
     def _apart(self, gmm_class: GmmClass, ground: Ground) -> "_Apart":

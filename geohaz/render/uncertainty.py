@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
+from matplotlib.ticker import LogLocator, NullFormatter, NullLocator, StrMethodFormatter
 
 from geohaz.arrays import Floats
 from geohaz.imt import Imt
@@ -60,7 +60,8 @@ def overview_figure(
 ) -> Figure:
     """All five on one sheet."""
     figure = Figure(figsize=(13, 13), layout="constrained")
-    upper, lower = figure.subfigures(2, 1, height_ratios=(2, 0.9))
+    rows = figure.add_gridspec(2, 1, height_ratios=(2, 0.9))
+    upper, lower = figure.add_subfigure(rows[0]), figure.add_subfigure(rows[1])
     panels = [*upper.subplots(2, 2).flat, lower.subplots()]
     drawers = (_draw_fractiles, _draw_spectra, _draw_sources, _draw_gmms, _draw_sensitivity)
     for axes, draw in zip(panels, drawers, strict=True):
@@ -118,9 +119,14 @@ def _finish_curves(axes: Axes, found: "Uncertainty", imt: str, level: Probabilit
     axes.set_xlim(max(levels_g[0], levels_g[last] / 3000), levels_g[last])
     axes.set(xlabel=f"{imt} on {found.condition} (g)", ylabel="Annual rate of exceedance", title=title)
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    axes.xaxis.set_minor_locator(LogLocator(subs=(2, 5)))
     axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.yaxis.set_minor_locator(NullLocator())
     axes.grid(which="both", alpha=0.2)
-    axes.legend(fontsize="x-small", loc="lower left", ncols=1 + len(axes.lines) // 16)
+    if len(axes.lines) > _MOST_LINES + 2:
+        axes.legend(fontsize="xx-small", loc="upper left", bbox_to_anchor=(1, 1))
+    else:
+        axes.legend(fontsize="x-small", loc="lower left")
 
 
 def _draw_spectra(axes: Axes, found: "Uncertainty", imt: str, level: Probability) -> None:
@@ -159,9 +165,9 @@ def _draw_sensitivity(axes: Axes, found: "Uncertainty", imt: str, level: Probabi
             values_g, [row] * len(drawn), [8 + 130 * one.weight for one in drawn], color=_BLUE, zorder=3
         )
         for one, side, shift in zip(drawn[:1] + drawn[1:][-1:], ("right", "left"), (-8, 8), strict=False):
-            place = {"ha": side, "va": "center", "fontsize": "x-small"}
+            place: dict[str, Any] = {"ha": side, "va": "center", "fontsize": "x-small"}
             axes.annotate(
-                _short(one.name, 26), (one.value_g, row), (shift, 0), textcoords="offset points", **place
+                _short(one.name, 30), (one.value_g, row), (shift, 0), textcoords="offset points", **place
             )
     labels = [
         f"{_short(point.name, 34)}, cv {point.cv:.2f}"
