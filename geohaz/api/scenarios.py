@@ -14,7 +14,14 @@ from geohaz.api.spectra_site import Site, site_of
 from geohaz.arrays import Floats
 from geohaz.errors import GeohazError, warn
 from geohaz.gmm.base import Scenarios
-from geohaz.hazard.deterministic import active_variants, model_mags, size_mag, slip_epsilon, slip_mm_yr
+from geohaz.hazard.deterministic import (
+    active_variants,
+    is_background,
+    model_mags,
+    size_mag,
+    slip_epsilon,
+    slip_mm_yr,
+)
 from geohaz.hazard.scenario_motion import Motion
 from geohaz.hazard.scenario_ruptures import Earthquake, Epicentre, joined, nearest_epicentre, typical_style
 from geohaz.imt import Imt
@@ -33,7 +40,7 @@ class SourceEvent:
 
     layer: str
     source: str
-    kind: str  # "fault" or "zone"; points and grids count as zones
+    kind: str  # "fault", "background" or "zone"; points and grids count as one of the last two
     mag: float
     mag_from: str
     mag_model: float
@@ -112,24 +119,29 @@ def deterministic_spectra(
     vs30_m_s: float | None = None,
     source: Words = None,
     mag: str | float = "model",
+    background_mag: float | None = None,
     percentile: float | None = None,
 ) -> DeterministicSpectra:
     """The spectrum of each source's maximum earthquake at one site, by FERC's guide.
 
     `source` picks sources or layers by name. `mag` is "model" (the logic tree's mean maximum), "largest", "size"
-    (from a fault's area), an equation of the guide's appendix A, or a number. `percentile` replaces the one that
-    each source's slip rate sets. The condition is rock, unless it or `sediment_m` is stated.
+    (from a fault's area), an equation of the guide's appendix A, or a number. `background_mag` caps that of background
+    zones. `percentile` replaces the one that each source's slip rate sets. The condition is rock, unless it or
+    `sediment_m` is stated.
     """
     imts, rule = sorted(chosen_imts(imt, model.imts)), magnitude_rule(mag)
     if percentile is not None and not 1 <= percentile <= 99.9:
         raise GeohazError(
             f"A percentile of {percentile:g} is not possible. Give 1 to 99.9, such as 50 or 84."
         )
+    cap = math.inf if background_mag is None else float(magnitude_rule(background_mag))
     site = site_of(model, lon, lat, imts, condition, sediment_m, vs30_m_s)
     by_class: dict[str, list[tuple[Source, str, Scenarios]]] = defaultdict(list)
     for one in chosen_sources(model, listed(source)):
         variants = active_variants(one)
         size, origin = chosen_mag(rule, variants)
+        if size > cap and is_background(variants):
+            size, origin = cap, "given"
         for name in dict.fromkeys(variant.gmm_class for variant in variants):
             likeliest = next(variant for variant in variants if variant.gmm_class == name)
             if seen := _nearest(model, likeliest, size, site):
@@ -151,8 +163,7 @@ def deterministic_spectra(
     events.sort(key=lambda event: -(event.values_g / envelope_g).max())
     periods_s = np.array([one.period_s for one in imts])
     found = DeterministicSpectra(site.lon, site.lat, site.condition, periods_s, tuple(events))
-    if isinstance(rule, str):
-        _warn_of_host_zones(found)
+    _warn_of_host_zones(found)
     if percentile is None:
         _warn_of_implied_slip(found)
     return found
@@ -160,10 +171,11 @@ def deterministic_spectra(
 
 def _warn_of_host_zones(found: DeterministicSpectra) -> None:
     for event in dict.fromkeys(found.controlling):
-        if event.kind == "zone" and event.rjb_km < _HOST_KM and event.mag > _USUAL_HOST_MAG:
+        unchosen = event.kind == "background" and event.mag_from != "given"
+        if unchosen and event.rjb_km < _HOST_KM and event.mag > _USUAL_HOST_MAG:
             warn(
-                f"{event.source} controls, with M {event.mag:.3g} under or beside the site. If it is a background "
-                "zone, FERC's guide usually gives it M 6.25 to 6.75: see --source and --mag."
+                f"{event.source} controls, with M {event.mag:.3g} under or beside the site. FERC's guide usually "
+                "gives a background zone M 6.25 to 6.75: see --background-mag."
             )
 
 
@@ -232,7 +244,7 @@ def _event(
     return SourceEvent(
         layer=source.layer,
         source=source.name,
-        kind="fault" if fault else "zone",
+        kind="fault" if fault else "background" if is_background(variants) else "zone",
         mag=seen.mag.item(),
         mag_from=mag_from,
         mag_model=mag_model,

@@ -34,6 +34,9 @@ def scenario(
     condition: options.Conditions = None,
     sediment_m: options.SedimentM = None,
     vs30: options.Vs30 = None,
+    background_mag: Annotated[
+        float | None, typer.Option(help="At sites: a cap on background zones' magnitude.")
+    ] = None,
     percentile: Annotated[float | None, typer.Option(help="At sites: in place of the slip rate's.")] = None,
     table: Annotated[
         Table | None, typer.Option(help="At sites: what to print.  [default: controlling]")
@@ -70,7 +73,10 @@ def scenario(
         from geohaz.api import scenario_map as maps
 
         at_sites = {"--lat": lat, "--lon": lon, "--sites": sites, "--sites-crs": sites_crs, "--plot": plot}
-        _refuse(at_sites | {"--percentile": percentile, "--table": table}, "is for sites, and -o makes a map")
+        _refuse(
+            at_sites | {"--percentile": percentile, "--table": table, "--background-mag": background_mag},
+            "is for sites, and -o makes a map",
+        )
         loaded = load_model(model)
         if source and len(source) == 1:
             _refuse(own_rupture, "does not go with --source, which has its own")
@@ -114,6 +120,7 @@ def scenario(
                 condition=name,
                 source=source,
                 mag=mag,
+                background_mag=background_mag,
                 percentile=percentile,
                 **own,
             )

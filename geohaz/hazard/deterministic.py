@@ -38,6 +38,13 @@ def active_variants(source: Source) -> list[Variant]:
     return sorted(active, key=lambda one: -one.path.weight)
 
 
+def is_background(variants: Sequence[Variant]) -> bool:
+    """Whether a source is a zone of earthquakes of all sizes, and not the home of a characteristic one."""
+    likeliest = variants[0]
+    spread = np.ptp(likeliest.recurrence.mags) >= 1 or likeliest.values["recurrence"] == "gutenberg-richter"
+    return bool(spread) and not isinstance(likeliest.geometry, Fault)
+
+
 def model_mags(variants: Sequence[Variant]) -> tuple[float, float]:
     """The logic tree's mean of the maximum magnitude, and the largest magnitude on any branch."""
     tops = [_maximum_mag(one) for one in variants]

@@ -58,6 +58,10 @@ def deterministic_figure(spectra: "DeterministicSpectra", uniform: Sequence["Spe
         name = event.source if len(event.source) <= 30 else f"{event.source[:29]}…"
         label = f"{plain(name)}: M {event.mag:.2f}, {event.rrup_km:.0f} km, percentile {event.percentile:.0f}"
         plot.line(spectra.periods_s, event.values_g, label, linewidth=2.4 if event in controlling else 1)
+    peaks_g = [one.values_g.max() for one in shown]
+    if max(peaks_g) > 5 * min(peaks_g):
+        plot.axes.set_yscale("log")
+        plot.axes.yaxis.set_major_formatter("{x:g}")
     for i, one in enumerate(uniform):
         label, dashes = f"Uniform hazard, {one.probability}, {one.condition}", ("--", ":", "-.")[i % 3]
         plot.line(one.periods_s, one.values_g, label, color="black", linestyle=dashes)
@@ -101,7 +105,9 @@ class _Plot:
         axes.set_xticks(list(ticks), list(ticks.values()))
         axes.set_xticks([], minor=True)
         axes.xaxis.set_minor_formatter(NullFormatter())
-        axes.set(ylabel="Acceleration, 5% damped (g)", ylim=(0, None))
+        axes.set_ylabel("Acceleration, 5% damped (g)")
+        if axes.get_yscale() == "linear":
+            axes.set_ylim(bottom=0)
         axes.grid(alpha=0.25)
         self._figure.legend(
             loc="outside lower center", ncols=2, fontsize=7, title=note, title_fontsize=7, frameon=False

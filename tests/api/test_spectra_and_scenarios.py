@@ -118,6 +118,15 @@ def test_zones_and_implied_slip(south_carolina):
     assert (fault.mag, fault.mag_largest, fault.epsilon) == (7.3, 7.5, 1)
 
 
+def test_background_mag_spares_characteristic_zones(south_carolina):
+    found = geohaz.deterministic_spectra(south_carolina, *COLUMBIA, background_mag=6.5)
+    assert {(one.kind, one.mag) for one in found.events} == {
+        ("background", 6.5),
+        ("zone", 7.3),
+        ("fault", 7.3),
+    }
+
+
 def test_a_low_implied_slip_rate_that_matters_is_warned_of(folder):
     (folder / "quiet.toml").write_text(TOML.replace("slip_mm_yr = 0.52", "interval_yr = 50000"))
     with pytest.warns(geohaz.GeohazWarning, match="states no slip rate"):
