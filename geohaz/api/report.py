@@ -9,8 +9,9 @@ from datetime import date
 from pathlib import Path
 
 from geohaz import __version__
-from geohaz.api.report_study import Measures, study_site
+from geohaz.api.report_study import Measures, ScenarioChoice, study_site
 from geohaz.api.requests import Words, listed
+from geohaz.api.scenario_sources import chosen_sources, magnitude_rule
 from geohaz.arrays import Floats
 from geohaz.errors import GeohazError, GeohazWarning
 from geohaz.io.new_files import replacing
@@ -52,6 +53,8 @@ def write_report(
     condition: Words = None,
     sediment_m: float | None = None,
     vs30_m_s: float | None = None,
+    source: Words = None,
+    mag: str = "model",
     named: bool = False,
     notes: Sequence[str] = (),
     progress: Callable[[str, int, int], None] = lambda *_: None,
@@ -61,7 +64,9 @@ def write_report(
     A site that cannot be computed is marked on the page, which is written before the error is raised.
     """
     _check(sites, path)
-    measures = Measures.of(model, imt)
+    measures, scenario = Measures.of(model, imt), ScenarioChoice(listed(source), mag)
+    magnitude_rule(mag)
+    chosen_sources(model, listed(source))
     asked = listed(condition) and chosen_conditions(
         listed(condition), model.conditions, f"The model {model.name}"
     )
@@ -70,7 +75,8 @@ def write_report(
     importance: dict[Source, float] = defaultdict(float)
     problems = dict(sites.problems)
     for i, name in enumerate(sites.names):
-        progress("sites", i, len(sites))
+        if len(sites) > 1:
+            progress("sites", i, len(sites))
         if i in problems:
             continue
         lon, lat = float(sites.signed_lon[i]), float(sites.lat[i])
@@ -79,15 +85,15 @@ def write_report(
             title = f"{name if named else 'The site'}, on {ground}"
             try:
                 with recorded_warnings() as own:
-                    study = study_site(model, lon, lat, ground, measures, levels, depth_m, vs30)
+                    study = study_site(model, lon, lat, ground, measures, levels, scenario, depth_m, vs30)
                     chapter = site_chapter(study, title, f"site{i + 1}_{ground}")
             except GeohazError as error:
                 problems[i] = f"site {name}: " * named + " ".join(error.problems)
                 continue
             chapters.append(chapter.warned([*notes, *own]))
             overview.append(overview_row(study, name))
-            for source, share in source_shares(study).items():
-                importance[source] += share
+            for one, share in source_shares(study).items():
+                importance[one] += share
     failures = [problems[i] for i in sorted(problems)]
     if not chapters:
         raise GeohazError(*failures)
@@ -110,7 +116,7 @@ def _check(sites: Sites, path: Path) -> None:
         )
     if len(sites) > MOST_SITES:
         raise GeohazError(
-            f"There are {len(sites):,} sites, and a report holds at most {MOST_SITES}, at a dozen pages each. Split "
+            f"There are {len(sites):,} sites, and a report holds at most {MOST_SITES}, at some 15 pages each. Split "
             "the list, or use `geohaz lookup` or `geohaz curves` for a table of values."
         )
 

@@ -46,6 +46,14 @@ class Measures:
         return cls(sorted(model.imts), sorted({pga, long}), sorted({short, long}))
 
 
+@dataclass(frozen=True)
+class ScenarioChoice:
+    """As for `deterministic_spectra`."""
+
+    sources: Sequence[str] = ()
+    mag: str = "model"
+
+
 @dataclass(eq=False)
 class Study:
     """The first of `levels` is the one studied in figures. The lists of spectra have `condition` first."""
@@ -56,6 +64,7 @@ class Study:
     condition: str
     measures: Measures
     levels: Sequence[Probability]
+    scenario: ScenarioChoice
     uncertainty: Uncertainty
     grounds: dict[str, Grounds] = field(default_factory=dict)
     uniform: list[Spectrum] = field(default_factory=list)
@@ -75,6 +84,7 @@ def study_site(
     condition: str,
     measures: Measures,
     levels: Sequence[Probability],
+    scenario: ScenarioChoice,
     sediment_m: float | None,
     vs30_m_s: float | None,
 ) -> Study:
@@ -90,17 +100,16 @@ def study_site(
 
     names = list(map(str, measures.spectrum))
     found = compute_uncertainty(model, lon, lat, imt=names, **ground(condition))
-    study = Study(model, lon, lat, condition, measures, levels, found)
+    study = Study(model, lon, lat, condition, measures, levels, scenario, found)
     lons, lats = np.array([lon]), np.array([lat])
-    means = Curves(lons, lats, found.levels_g, {(condition, m): found.mean[m][None] for m in names}, {})
     for name in dict.fromkeys([condition, *(model.conditions if study.reached else ())]):
         stated = ground(name)
-        compute = partial(
-            compute_curves, model, lon, lat, imt=names, levels_g=spectrum_levels_g(model), **stated
-        )
-        if not (curves := means if name == condition else _attempt(f"the {name} condition", compute)):
+        held = grounds_at(model, (name,), lons, lats, stated["sediment_m"], stated["vs30_m_s"])[name]
+        if held.problems:
+            warn(f"{name} is left out of the report: {held.problems[0]}")
             continue
-        study.grounds |= grounds_at(model, (name,), lons, lats, stated["sediment_m"], stated["vs30_m_s"])
+        study.grounds[name] = held
+        curves = _mean_curves(study, name, stated)
         if study.reached:
             study.uniform += [
                 uniform_hazard_spectrum(
@@ -108,14 +117,39 @@ def study_site(
                 )
                 for one in levels
             ]
-            scenarios = partial(deterministic_spectra, model, lon, lat, imt=names, **stated)
+            scenarios = partial(
+                deterministic_spectra,
+                model,
+                lon,
+                lat,
+                imt=names,
+                source=scenario.sources,
+                mag=scenario.mag,
+                **stated,
+            )
             study.deterministic += filter(None, [_attempt("the deterministic analysis", scenarios)])
     if study.reached:
-        _deaggregate(study, ground(condition), means)
+        _deaggregate(study, ground(condition))
     return study
 
 
-def _deaggregate(study: Study, ground: dict[str, Any], means: Curves) -> None:
+def _mean_curves(study: Study, condition: str, ground: dict[str, Any]) -> Curves:
+    """Conditions that differ only by a transfer function share their rates."""
+    model, found = study.model, study.uncertainty
+    if condition != study.condition and not (model.soil and model.soil.response):
+        levels = spectrum_levels_g(model)
+        return compute_curves(model, study.lon, study.lat, imt=found.imts, levels_g=levels, **ground)
+    own, other = study.grounds[study.condition], study.grounds[condition]
+    levels_g = {
+        str(imt): found.levels_g[str(imt)] * other.factor(imt) / own.factor(imt)
+        for imt in study.measures.spectrum
+    }
+    rates = {(condition, imt): curve[None] for imt, curve in found.mean.items()}
+    return Curves(np.array([study.lon]), np.array([study.lat]), levels_g, rates, {})
+
+
+def _deaggregate(study: Study, ground: dict[str, Any]) -> None:
+    means = _mean_curves(study, study.condition, ground)
     model, measures, first = study.model, study.measures, study.levels[0]
     site = SiteDeaggregator(model, study.lon, study.lat, quiet=True, **ground)
     for level, uniform in zip(study.levels, study.uniform, strict=False):

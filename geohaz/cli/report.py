@@ -24,6 +24,11 @@ def report(
     condition: options.Conditions = None,
     sediment_m: options.SedimentM = None,
     vs30: options.Vs30 = None,
+    source: Annotated[
+        list[str] | None,
+        typer.Option(help="Limit the deterministic scenarios to this source or layer. May repeat."),
+    ] = None,
+    mag: Annotated[str, typer.Option(help="Their magnitude: model, largest, size or a number.")] = "model",
 ) -> None:
     """Write a site study as one printable page: curves, fractiles, spectra, deaggregation and scenarios."""
     from geohaz.api.report import recorded_warnings, write_report
@@ -46,6 +51,8 @@ def report(
             condition=condition,
             sediment_m=sediment_m,
             vs30_m_s=vs30,
+            source=source,
+            mag=mag,
             named=sites is not None,
             notes=notes,
             progress=progress,

@@ -39,7 +39,9 @@ def location_map(
     if grid:
         _shade(axes, grid, lon)
     basemap.draw_outlines(axes, counties=radius_km < 120)
-    handles: list[Artist] = axes.plot(lon, lat, "*", ms=14, mfc="gold", mec="black", zorder=9, label="Site")
+    handles: list[Artist] = [
+        *axes.plot(lon, lat, "*", ms=14, mfc="gold", mec="black", zorder=9, label="Site")
+    ]
     handles += basemap.draw_sources(axes, list(views.values()))
     if leading := [views[source].geometry for source in controlling if source in views]:
         style = {"color": _CONTROLLING, "linewidth": 4, "alpha": 0.55}

@@ -17,13 +17,14 @@ _SOURCE_HEADINGS = {
     "source": "Source",
     "geometry": "Geometry",
     "recurrence": "Recurrence",
-    "max_mag": "Max. or char. M",
+    "max_mag": "Max. M",
     "largest_mag": "Largest M",
     "rate_per_yr": "Rate (/yr)",
     "weight": "Weight",
     "gmm_class": "Ground motion",
 }
-_RECURRENCE = ("a_value", "b_value", "mag_scale", "min_mag", "interval_yr", "slip_mm_yr")
+_RECURRENCE = {"a_value": "a {}", "b_value": "b {}", "mag_scale": "in {}", "min_mag": "from Mw {}"}
+_RECURRENCE |= {"interval_yr": "every {} years", "slip_mm_yr": "{} mm a year"}
 
 
 def model_chapter(model: Model, importance: Mapping[Source, float]) -> Chapter:
@@ -58,8 +59,10 @@ def _source_row(source: Source) -> Row:
     row["recurrence"] = "no earthquakes"
     if active:
         values, weights = active[0].values, [one.path.weight for one in active]
-        stated = (f"{name} {show(values[name])}".replace("'", "") for name in _RECURRENCE if name in values)
-        row["recurrence"] = ", ".join([str(values["recurrence"]), *stated])
+        stated = (
+            words.format(show(values[key]).strip("'")) for key, words in _RECURRENCE.items() if key in values
+        )
+        row["recurrence"] = ", ".join([str(values["recurrence"]), *stated]).replace("mblg", "mbLg")
         row["max_mag"], row["largest_mag"] = model_mags(active)
         row["rate_per_yr"] = float(np.average([one.rate_per_yr for one in active], weights=weights))
         row |= {"weight": float(sum(weights)), "gmm_class": active[0].gmm_class}

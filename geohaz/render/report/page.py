@@ -3,6 +3,7 @@
 import base64
 import io
 import math
+import textwrap
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -11,12 +12,17 @@ from typing import TypeAlias
 
 from jinja2 import Environment
 from matplotlib import rc_context
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from geohaz.io.row_text import csv_text
 
 Row: TypeAlias = Mapping[str, object]
 _SVG = {"svg.fonttype": "none", "svg.hashsalt": "geohaz"}  # the reader's fonts, and the same file each time
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_FORMATS = {"epsilon": "z.2f", "percentile": ".0f", "share": ".1%"}  # by the first word of a column's key
+_LONGEST_FOOTER = 280
 
 
 @dataclass(frozen=True)
@@ -53,8 +59,30 @@ class Picture:
         held = io.BytesIO()
         with rc_context(_SVG), warnings.catch_warnings():  # type: ignore[arg-type]
             warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser has more fonts
+            _lighten(figure)
             figure.savefig(held, format="svg", dpi=150, metadata={"Date": None})
         return cls(slug, caption, held.getvalue(), list(rows))
+
+
+def _lighten(figure: Figure) -> None:
+    """Halve the cost of drawing: matplotlib is slow over minor ticks, typeset powers and a second layout."""
+    for axes in figure.axes:
+        if axes.get_xscale() == axes.get_yscale() == "log":
+            (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
+            lines = [
+                [(x, bottom), (x, top)] for x in LogLocator(subs="all", numticks=99).tick_values(left, right)
+            ]
+            lines += [
+                [(left, y), (right, y)] for y in LogLocator(subs="all", numticks=99).tick_values(bottom, top)
+            ]
+            axes.add_collection(
+                LineCollection(lines, color="#ebebeb", linewidth=0.5, zorder=0), autolim=False
+            )
+            axes.minorticks_off()
+            axes.yaxis.set_major_formatter(lambda y, _: "10" + str(round(math.log10(y))).translate(_RAISED))
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+        figure.set_layout_engine(None)
 
 
 Block: TypeAlias = Text | Facts | Table | Picture
@@ -82,21 +110,27 @@ def page_html(title: str, subtitle: str, caveat: str, chapters: Sequence[Chapter
     environment = Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     environment.filters |= {"shown": shown, "csv": _csv_address, "base64": _base64}
     environment.filters["kind"] = lambda block: type(block).__name__
+    footer = textwrap.shorten(f"{title}. {caveat}", _LONGEST_FOOTER, placeholder="…")
     return environment.from_string((folder / "page.html").read_text("utf-8")).render(
         title=title,
         subtitle=subtitle,
         caveat=caveat,
         chapters=chapters,
+        footer="".join(
+            f"\\{ord(letter):06x}" for letter in footer
+        ),  # all escaped, so it cannot end the CSS string
         style=(folder / "page.css").read_text("utf-8"),
     )
 
 
-def shown(cell: object) -> str:
+def shown(cell: object, key: str = "") -> str:
     """A cell in print: three significant figures, and a dash where there is no value."""
     if not isinstance(cell, float):
         return "\N{EN DASH}" if cell is None else str(cell)
     if not math.isfinite(cell):
         return "\N{EN DASH}"
+    if spec := _FORMATS.get(key.partition("_")[0]):
+        return format(cell, spec)
     if abs(cell) >= 99.95 or not cell:
         return f"{cell:,.0f}"
     return f"{cell:#.3g}" if abs(cell) >= 1e-3 else f"{cell:.2e}"

@@ -23,7 +23,7 @@ _DISTANCES = (
 
 
 def site_chapter(study: "Study", title: str, slug: str) -> Chapter:
-    sections = {"Summary": _summary(study), "Location": [_location(study)]}
+    sections: dict[str, list[Block]] = {"Summary": _summary(study), "Location": [_location(study)]}
     if study.reached:
         sections |= {
             "Hazard curves": _curves(study),
@@ -66,6 +66,11 @@ def _summary(study: "Study") -> list[Block]:
             )
             value_g = study.uniform[0].values_g[study.measures.spectrum.index(imt)]
             facts[str(imt)] = f"{value_g:#.3g} g, from earthquakes near {', '.join(modes)}"
+    if study.deterministic:
+        events = dict.fromkeys(study.deterministic[0].controlling)
+        facts["Deterministic control"] = "; ".join(
+            f"{one.source}, M {one.mag:.1f} at {one.rrup_km:.0f} km" for one in events
+        )
     rows = _period_rows(study)
     headings = {"imt": "Measure"}
     for spectrum in sorted(study.uniform, key=lambda one: one.condition):
@@ -91,7 +96,7 @@ def _ground(study: "Study", name: str) -> str:
         )
     sediment = f"{held.sediment_m[0]:,.4g} m of sediment"
     if held.response:
-        return f"{sediment}: the rock motion times a linear, quarter-wavelength factor"
+        return f"{sediment}: the rock motion times a quarter-wavelength factor, with no nonlinear response"
     return vs30 + f" over {sediment}" * bool(held.sediment_m[0]) + ", by the ground-motion models' site terms"
 
 
@@ -138,6 +143,7 @@ def _curves(study: "Study") -> list[Block]:
                 "coefficient of variation that each causes in the rate."
             )
             figure = uncertainty.sensitivity_figure(found, name, level)
+            figure.set_figwidth(8.5)  # room for the branches' names
             blocks.append(Picture.of(f"sensitivity_{imt.slug}", caption, figure, ranked))
     return blocks
 
@@ -156,12 +162,13 @@ def _deaggregation(study: "Study") -> list[Block]:
     first = {imt: found for (imt, level), found in study.deaggregations.items() if level == study.levels[0]}
     names = {name for found in first.values() for name in found.sources}
     sources: list[Row] = [
-        {"source": name} | {imt.slug: round(found.sources.get(name, 0.0), 8) for imt, found in first.items()}
+        {"source": name}
+        | {f"share_{imt.slug}": round(found.sources.get(name, 0.0), 8) for imt, found in first.items()}
         for name in sorted(
             names, key=lambda name: (-sum(one.sources.get(name, 0) for one in first.values()), name)
         )
     ]
-    columns = {"source": "Source"} | {imt.slug: str(imt) for imt in first}
+    columns = {"source": "Source"} | {f"share_{imt.slug}": str(imt) for imt in first}
     blocks: list[Block] = [
         Text(
             "The mean hazard, split by the earthquakes that cause it. Epsilon is the number of standard deviations "
@@ -228,7 +235,13 @@ def _scenarios(study: "Study") -> list[Block]:
     if not study.deterministic:
         return []
     own = study.deterministic[0]
-    events = {"source": "Source", "mag": "Magnitude", "mag_size": "M by area", "rrup_km": "Rrup (km)"}
+    events = {
+        "source": "Source",
+        "mag": "Magnitude",
+        "mag_from": "M from",
+        "mag_size": "M by area",
+        "rrup_km": "Rrup (km)",
+    }
     events |= {"rjb_km": "Rjb (km)", "slip_mm_yr": "Slip (mm/yr)", "slip_from": "Slip from"}
     events["percentile"] = "Percentile"
     motions = {"imt": "Measure", "source": "Controlling source", "mag": "Magnitude", "rrup_km": "Rrup (km)"}
@@ -241,14 +254,18 @@ def _scenarios(study: "Study") -> list[Block]:
             "Each source's maximum earthquake is put where it comes nearest the site, whatever the weight of its "
             "branch. In a zone or grid that holds the site, that is directly beneath it. The percentile runs from "
             "the 50th at a slip rate of 0.3 mm a year to the 84th at 0.9 (FERC equation B-9). Where the model "
-            "states no slip rate, it is the one that the source's moment rate implies. The magnitude is the "
-            f"model's; that by area (equation A-3) is for comparison. {_DISTANCES}"
+            "states no slip rate, it is the one that the source's moment rate implies. The magnitude by "
+            f"area (equation A-3) is for comparison. {_DISTANCES}"
         ),
         Table(
             "scenarios", "Each source's earthquake, the strongest first.", list(own.source_rows()), events, 10
         ),
         Picture.of("scenario_spectra", caption, spectra.deterministic_figure(own, uniform), rows),
     ]
+    if study.scenario.sources:
+        blocks.insert(
+            1, Text(f"Only these sources were considered: {', '.join(study.scenario.sources)}.", True)
+        )
     for held in sorted(study.deterministic, key=lambda one: one.condition):
         caption = f"The controlling event at each period, and its motion on {held.condition} in g."
         blocks.append(Table(f"controlling_{held.condition}", caption, list(held.controlling_rows()), motions))
