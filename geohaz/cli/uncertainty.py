@@ -100,11 +100,12 @@ def uncertainty(
                 print(f"note: fractiles are of {found.method}.", file=sys.stderr)
             yield from ({"condition": name, **row} for row in _rows(found, table, levels))
             if plot:
-                from geohaz.render.spectra import save_plot
+                from geohaz.io.new_files import replacing
                 from geohaz.render.uncertainty import overview_figure
 
                 title = f"{loaded.name}: longitude {lon:g}, latitude {lat:g}; {found.method}"
-                save_plot(overview_figure(found, None, levels[0]), plot, title, loaded.caveat)
+                with replacing(plot) as partial:
+                    overview_figure(found, levels[0], title, loaded.caveat).savefig(partial, dpi=110)
 
     print_by_site(chosen, sediment_m, vs30, output_format, study)
 

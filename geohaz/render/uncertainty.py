@@ -55,17 +55,17 @@ def sensitivity_figure(
     return _alone(_draw_sensitivity, found, imt, poe)
 
 
-def overview_figure(
-    found: "Uncertainty", imt: str | None = None, poe: Probability | str | None = None
-) -> Figure:
-    """All five on one sheet."""
+def overview_figure(found: "Uncertainty", level: Probability, title: str, caveat: str) -> Figure:
+    """All five on one sheet, for the first measure."""
     figure = Figure(figsize=(13, 13), layout="constrained")
     rows = figure.add_gridspec(2, 1, height_ratios=(2, 0.9))
     upper, lower = figure.add_subfigure(rows[0]), figure.add_subfigure(rows[1])
     panels = [*upper.subplots(2, 2).flat, lower.subplots()]
     drawers = (_draw_fractiles, _draw_spectra, _draw_sources, _draw_gmms, _draw_sensitivity)
     for axes, draw in zip(panels, drawers, strict=True):
-        draw(axes, found, found.measure(imt), found.probability(poe))
+        draw(axes, found, found.measure(), level)
+    figure.suptitle(plain(title), fontsize="medium", wrap=True)
+    figure.supxlabel(plain(caveat), fontsize="small", wrap=True)
     return figure
 
 

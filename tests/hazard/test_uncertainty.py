@@ -215,7 +215,7 @@ def test_fractile_maps_agree_with_the_site(south_carolina, tmp_path, monkeypatch
     model, sampling = south_carolina, {}
     if case != "sediments":
         soil = '[rock]\nvs30_m_s = 760\n[site]\nmethod = "vs30"\nvs30_m_s = 300'
-        gmms = '{ name = "nga-east-usgs" }'
+        gmms = '{ name = "bssa2014", weight = 0.6 }, { name = "cb2014", weight = 0.4 }'
         model = toy(
             tmp_path / "toy", gmms, TREE + SPREAD.format("interval_yr", "mean") + soil, cluster="both"
         )
