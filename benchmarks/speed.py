@@ -69,7 +69,7 @@ def state(folder: Path) -> None:
     print(f"  each further cell, with all its outputs: {per_cell_s * 1e6:.0f} CPU-µs")
     if theirs := STATE.openquake_cost():
         print(
-            f"  {theirs.cpu_s / STATE.sites / per_cell_s:,.0f} times less than OpenQuake's per site; the target is 20,000"
+            f"  {theirs.cpu_s / STATE.sites / per_cell_s:,.0f} times less than OpenQuake's a site; target 20,000"
         )
 
 
@@ -90,7 +90,8 @@ def fine(folder: Path) -> None:
     two = make_map("south-carolina", folder, "--resolution", 0.005, "--threads", 2)
     report(f"South Carolina at 0.005°, {cells(folder):,} cells", two, 90)
     print(
-        f"  ten times the cells: {two.wall_s / tenth.wall_s:.1f} times the time, {two.peak_mb / tenth.peak_mb:.2f} the memory"
+        f"  ten times the cells: {two.wall_s / tenth.wall_s:.1f} times the time, "
+        f"{two.peak_mb / tenth.peak_mb:.2f} the memory"
     )
     one = make_map("south-carolina", folder, "--resolution", 0.005, "--threads", 1)
     report("the same on one thread", one)

@@ -98,6 +98,18 @@ def _add_geometry(
         values[RX, at], values[RY0, at] = edge_offsets(segments, xy, first, end, s0, s1, w0)
 
 
+@inlined
+def _panels(range_km: float, count: int, panel_km: float) -> tuple[int, int, float]:
+    """How to stand in for evenly spaced ruptures: a number of panels, the ruptures in each, and their offset.
+
+    Two ruptures either side of a panel's middle keep the mean, variance and skew of those that they replace.
+    """
+    panels = int(range_km / panel_km) + 1 if panel_km > 1e-3 else count
+    if 2 * panels >= count:
+        return count, 1, 0.0
+    return panels, 2, math.sqrt((1 - (panels / count) ** 2) / 12)
+
+
 @kernel
 def fill(
     sites: Floats,
@@ -106,7 +118,7 @@ def fill(
     segments: NDArray[np.void],
     families: NDArray[np.void],
     limit_on_rrup: bool,
-    far_step: float,
+    panel_share: float,
     geometry: bool,
     job: int,
     enough: int,
@@ -115,9 +127,9 @@ def fill(
     values: Floats,
 ) -> tuple[int, int]:
     xy = np.empty((len(segments), 2))
-    row = np.empty((2, families["n_s"].max()))
+    row = np.empty((2, max(families["n_s"].max(), 5)))
     count, placed_site, placed_fault = 0, -1, -1
-    nearest_km = 0.0
+    nearest_km = bottom = 0.0
     while job < len(sites) * len(families) and count < enough:
         i, k = divmod(job, len(families))
         job += 1
@@ -135,18 +147,28 @@ def fill(
             nearest_km = math.sqrt(row[0, 0])
         if nearest_km > family["reach"]:
             continue
-        n_s, n_w = family["n_s"], family["n_w"]
-        step_km = far_step * nearest_km
-        # From further off, a mesh's nodes and its plane differ by under 0.03%.
-        on_nodes = step_km < segments[first]["mesh"]
-        if step_km > 1e-3:
-            n_s = min(n_s, int(family["s_range"] / step_km) + 1)
-            n_w = min(n_w, int(family["w_range"] / step_km) + 1)
-        rate = family["rate"] / (n_s * n_w)
+        panel_km = panel_share * nearest_km
+        if nearest_km + family["s_range"] + 2 * bottom + segments[first]["top"] > family["reach"]:
+            # Where the distance limit cuts through the ruptures, only the fault's own spacing places it well.
+            for w in (0.0, family["w_range"]):
+                quarter, w1 = family["s_range"] / 4, w + family["width"]
+                _row_distances2(
+                    segments, xy, first, end, 0.0, quarter, family["length"], w, w1, row[0, :5], row[1, :5]
+                )
+                if row[1 if limit_on_rrup else 0, :5].max() > (0.99 * family["reach"]) ** 2:
+                    panel_km = 0.0
+        n_s, sides_s, shift_s = _panels(family["s_range"], family["n_s"], panel_km)
+        n_w, sides_w, shift_w = _panels(family["w_range"], family["n_w"], panel_km)
+        # From where ruptures are merged, a mesh's nodes and its plane differ by under 0.1%.
+        on_nodes = segments[first]["mesh"] > 0 and sides_s * sides_w == 1
+        rate = family["rate"] / (n_s * sides_s * n_w * sides_w)
         step, length, reach2 = family["s_range"] / n_s, family["length"], family["reach"] ** 2
-        start, rjb2, rrup2 = family["s"] + step / 2, row[0, :n_s], row[1, :n_s]
-        for down in range(n_w):
-            w0 = family["w"] + (down + 0.5) * family["w_range"] / n_w
+        rjb2, rrup2 = row[0, :n_s], row[1, :n_s]
+        for turn in range(sides_s * n_w * sides_w):
+            down, side_s = divmod(turn, sides_s)
+            down, side_w = divmod(down, sides_w)
+            start = family["s"] + (0.5 + (2 * side_s - 1) * shift_s) * step
+            w0 = family["w"] + (down + 0.5 + (2 * side_w - 1) * shift_w) * family["w_range"] / n_w
             w1 = w0 + family["width"]
             _row_distances2(segments, xy, first, end, start, step, length, w0, w1, rjb2, rrup2)
             for along in range(n_s if on_nodes else 0):
@@ -160,7 +182,7 @@ def fill(
                     values[RJB, at], values[RRUP, at] = rjb2[along], rrup2[along]
                     if geometry:
                         s0 = start + along * step
-                        kind[at] += int((along + 0.5) * family["n_kinds"] / n_s)
+                        kind[at] += int((s0 - family["s"]) / max(family["s_range"], 1e-9) * family["n_kinds"])
                         _add_geometry(segments, xy, first, end, s0, s0 + length, w0, w1, values, count)
                     count += 1
             for squares in (values[RJB, before:count], values[RRUP, before:count]):

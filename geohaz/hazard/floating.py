@@ -22,8 +22,8 @@ from geohaz.model.recurrence import Recurrence
 from geohaz.model.rounding import steps_in
 from geohaz.sphere import EARTH_RADIUS_KM, arc_km, coordinates, local_frames, normalised
 
-# Ruptures are stepped at up to this share of their distance, when that is more than the fault's own spacing.
-FAR_STEP = 0.03
+# Seen from afar, the ruptures within this share of their distance are merged into two.
+PANEL_SHARE = 0.18
 MAX_POSITIONS = 20_000_000  # of one rupture size on one fault
 
 # A piece of a fault. In its frame x runs along it and y to its right; (dx, dy, dz) is a kilometre down dip.
@@ -95,7 +95,7 @@ class FloatingRuptures:
         # With no scatter, exceedance has steps that a coarser spacing would misplace.
         self._settings = (
             gmm_class.max_distance_to == "rrup",
-            0.0 if gmm_class.has_steps else FAR_STEP,
+            0.0 if gmm_class.has_steps else PANEL_SHARE,
             gmm_class.needs_geometry,
         )
 

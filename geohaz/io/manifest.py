@@ -139,6 +139,10 @@ class Manifest:
                     f"{path}: has format version {content['format_version']}, and this geohaz reads "
                     f"{FORMAT_VERSION}. Upgrade geohaz."
                 )
+            if "scenario" in content:
+                raise GeohazError(
+                    f"{folder}: holds a scenario map, not hazard curves. Make those with `geohaz map`."
+                )
             return cls._from(content)
         except (ValueError, KeyError, TypeError, AttributeError) as error:
             raise damaged(path, f"no {error}" if isinstance(error, KeyError) else str(error)) from None

@@ -9,6 +9,7 @@ from toy_models import GR, write_model
 
 from geohaz import compute_curves, load_model
 from geohaz.bundled import LAYERS_DIR
+from geohaz.hazard import floating
 from geohaz.hazard.interpolation import STANDARD_LEVELS_G, level_at
 from geohaz.io.rasters import Raster, write_raster
 from geohaz.io.sites import read_sites
@@ -90,3 +91,21 @@ def test_a_rough_rate_raster(tmp_path):
     grid += 'recurrence = "gutenberg-richter"\nb_value = 1\nmin_mag = 5\nmax_mag = 7\n'
     model = load_model(write_model(tmp_path, {}, GMMS, CUT + grid))
     assert worst_misfit(model, *(SITES + np.array([-81, 33])).T, [2e-3, 4e-4, 1e-4]) < TOLERANCE
+
+
+@pytest.mark.parametrize("gmm", ["ab1995", "campbell2003", "cy2014"])
+def test_merging_far_ruptures_at_every_distance(tmp_path, monkeypatch, gmm):
+    """Against the engine's own sum of every rupture, with single models, whose kinks nothing averages out."""
+    shape, values = SOURCES["dipping bent fault"]
+    extra = CUT + "[rock]\nvs30_m_s = 2500\n"
+    model = load_model(write_model(tmp_path, {"one": [(shape, values)]}, f'{{ name = "{gmm}" }}', extra))
+    azimuth, away_deg = np.meshgrid(np.radians([20, 110, 250]), np.geomspace(0.05, 2.9, 40))
+    sites = 0.1 + away_deg * np.sin(azimuth), 0.25 + away_deg * np.cos(azimuth)
+    found = []
+    for share in (floating.PANEL_SHARE, 0.0):
+        monkeypatch.setattr(floating, "PANEL_SHARE", share)
+        rates = np.array(list(compute_curves(model, *sites).annual_rate.values()))
+        found.append([level_at(STANDARD_LEVELS_G, rates, rate)[0] for rate in (2e-3, 4e-4, 1e-4)])
+    worst = np.nanmax(np.abs(np.divide(*found) - 1))
+    print(f"worst misfit {worst:.3%}")
+    assert worst < TOLERANCE
