@@ -23,6 +23,7 @@ from geohaz.hazard.scenario_motion import Shaking
 from geohaz.hazard.scenario_ruptures import Earthquake, Epicentre, middle_of, part_of, typical_style
 from geohaz.hazard.varied_ground import VariedGround
 from geohaz.imt import Imt
+from geohaz.io.manifest import FORMAT_VERSION
 from geohaz.io.rasters import Raster, write_raster
 from geohaz.io.regions import read_outline
 from geohaz.io.staging import MANIFEST, staging
@@ -175,7 +176,12 @@ def map_scenario(
         figure = scenario_map_figure(panels, grid, scenario.shape, title, model.caveat)
         figure.savefig(stage.path(PICTURE_FILE), dpi=130)
         record = {key.lower(): value for key, value in about.items()}
-        manifest = {"scenario": record, "input_hashes": dict(model.input_hashes), "files": stage.inventory()}
+        manifest = {
+            "format_version": FORMAT_VERSION,
+            "scenario": record,
+            "input_hashes": dict(model.input_hashes),
+            "files": stage.inventory(),
+        }
         stage.path(MANIFEST).write_text(json.dumps(manifest, indent=1), encoding="utf-8")
         stage.commit()
     return names

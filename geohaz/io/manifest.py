@@ -139,7 +139,7 @@ class Manifest:
                     f"{path}: has format version {content['format_version']}, and this geohaz reads "
                     f"{FORMAT_VERSION}. Upgrade geohaz."
                 )
-            if "scenario" in content:
+            if "scenario" in content:  # its manifest only lists its files
                 raise GeohazError(
                     f"{folder}: holds a scenario map, not hazard curves. Make those with `geohaz map`."
                 )
