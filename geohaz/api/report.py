@@ -11,7 +11,6 @@ from pathlib import Path
 from geohaz import __version__
 from geohaz.api.report_study import Measures, ScenarioChoice, study_site
 from geohaz.api.requests import Words, listed
-from geohaz.api.scenario_sources import chosen_sources, magnitude_rule
 from geohaz.arrays import Floats
 from geohaz.errors import GeohazError, GeohazWarning
 from geohaz.io.new_files import replacing
@@ -53,8 +52,8 @@ def write_report(
     condition: Words = None,
     sediment_m: float | None = None,
     vs30_m_s: float | None = None,
-    source: Words = None,
-    mag: str = "model",
+    background_mag: float | None = None,
+    percentile: float | None = None,
     named: bool = False,
     notes: Sequence[str] = (),
     progress: Callable[[str, int, int], None] = lambda *_: None,
@@ -64,9 +63,7 @@ def write_report(
     A site that cannot be computed is marked on the page, which is written before the error is raised.
     """
     _check(sites, path)
-    measures, scenario = Measures.of(model, imt), ScenarioChoice(listed(source), mag)
-    magnitude_rule(mag)
-    chosen_sources(model, listed(source))
+    measures, scenario = Measures.of(model, imt), ScenarioChoice(background_mag, percentile)
     asked = listed(condition) and chosen_conditions(
         listed(condition), model.conditions, f"The model {model.name}"
     )
@@ -81,7 +78,8 @@ def write_report(
             continue
         lon, lat = float(sites.signed_lon[i]), float(sites.lat[i])
         depth_m, vs30 = _stated(sediment_m, sites.sediment_m, i), _stated(vs30_m_s, sites.vs30_m_s, i)
-        for ground in asked or ["soil" if model.soil and depth_m is not None else "rock"]:
+        describes_soil = model.soil and (depth_m is not None or (model.soil.vs30 and vs30 is not None))
+        for ground in asked or ["soil" if describes_soil else "rock"]:
             title = f"{name if named else 'The site'}, on {ground}"
             try:
                 with recorded_warnings() as own:

@@ -12,6 +12,7 @@ from geohaz.api.curves import Curves, compute_curves
 from geohaz.api.deagg import Deaggregation, SiteDeaggregator
 from geohaz.api.grounds import Grounds, grounds_at
 from geohaz.api.requests import Words, chosen_imts, listed
+from geohaz.api.scenario_sources import magnitude_rule
 from geohaz.api.scenarios import DeterministicSpectra, deterministic_spectra
 from geohaz.api.spectra import (
     ConditionalSpectrum,
@@ -50,8 +51,14 @@ class Measures:
 class ScenarioChoice:
     """As for `deterministic_spectra`."""
 
-    sources: Sequence[str] = ()
-    mag: str = "model"
+    background_mag: float | None = None
+    percentile: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.background_mag is not None:
+            magnitude_rule(self.background_mag)
+        if self.percentile is not None and not 1 <= self.percentile <= 99.9:
+            raise GeohazError(f"--percentile is {self.percentile:g}. Give 1 to 99.9, such as 50 or 84.")
 
 
 @dataclass(eq=False)
@@ -117,16 +124,7 @@ def study_site(
                 )
                 for one in levels
             ]
-            scenarios = partial(
-                deterministic_spectra,
-                model,
-                lon,
-                lat,
-                imt=names,
-                source=scenario.sources,
-                mag=scenario.mag,
-                **stated,
-            )
+            scenarios = partial(deterministic_spectra, model, lon, lat, imt=names, **vars(scenario), **stated)
             study.deterministic += filter(None, [_attempt("the deterministic analysis", scenarios)])
     if study.reached:
         _deaggregate(study, ground(condition))

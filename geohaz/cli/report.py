@@ -24,11 +24,10 @@ def report(
     condition: options.Conditions = None,
     sediment_m: options.SedimentM = None,
     vs30: options.Vs30 = None,
-    source: Annotated[
-        list[str] | None,
-        typer.Option(help="Limit the deterministic scenarios to this source or layer. May repeat."),
+    background_mag: Annotated[
+        float | None, typer.Option(help="Scenarios: a cap on the magnitude of background zones.")
     ] = None,
-    mag: Annotated[str, typer.Option(help="Their magnitude: model, largest, size or a number.")] = "model",
+    percentile: Annotated[float | None, typer.Option(help="Scenarios: in place of the slip rate's.")] = None,
 ) -> None:
     """Write a site study as one printable page: curves, fractiles, spectra, deaggregation and scenarios."""
     from geohaz.api.report import recorded_warnings, write_report
@@ -51,8 +50,8 @@ def report(
             condition=condition,
             sediment_m=sediment_m,
             vs30_m_s=vs30,
-            source=source,
-            mag=mag,
+            background_mag=background_mag,
+            percentile=percentile,
             named=sites is not None,
             notes=notes,
             progress=progress,

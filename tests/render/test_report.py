@@ -61,7 +61,19 @@ def tables(path):
 def page(tmp_path_factory):
     folder = model_in(tmp_path_factory.mktemp("report"))
     with pytest.raises(SystemExit) as stop:
-        main(["report", str(folder), *map(str, SITE), "--imt", "1s", "-o", str(folder / "site.html")])
+        main(
+            [
+                "report",
+                str(folder),
+                *map(str, SITE),
+                "--imt",
+                "1s",
+                "--percentile",
+                "70",
+                "-o",
+                str(folder / "site.html"),
+            ]
+        )
     assert not stop.value.code
     return folder / "site.html"
 
@@ -78,6 +90,7 @@ def test_the_numbers_are_those_of_the_curves(page):
     )
     (event,) = held["site1_rock_scenarios"]
     assert float(event["rrup_km"]) == pytest.approx(26.6, abs=0.2)  # 0.25 degrees of longitude at 17 S
+    assert float(event["percentile"]) == pytest.approx(70)
     assert event["source"] == f"'{NAME}"  # not a formula
 
 
@@ -141,8 +154,8 @@ def test_soil_comes_with_the_rock_outcrop(south_carolina):
         (("-o", "site.pdf"), "End its name with .html"),
         (("--condition", "soil"), "soil"),
         (("--imt", "9s"), "campbell2003"),
-        (("--source", "nothing"), "no source 'nothing'"),
-        (("--mag", "big"), "not a magnitude"),
+        (("--percentile", "0.84"), "Give 1 to 99.9"),
+        (("--background-mag", "65"), "not a magnitude"),
     ],
 )
 def test_a_mistake_leaves_the_old_report(options, words, cli, tmp_path, monkeypatch):

@@ -78,6 +78,8 @@ def location_map(
         for view in views.values()
     ]
     caption = "The site and the sources around it, on all branches of the logic tree."
+    if controlling:
+        caption += f" Controlling the deterministic spectrum: {', '.join(one.name for one in controlling)}."
     if grid:
         caption += f" Darker green is a higher earthquake rate in {grid.name}, over a range of 100 to 1."
     return Picture.of("location", caption, figure, rows)

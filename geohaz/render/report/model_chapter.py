@@ -130,5 +130,5 @@ def _provenance(model: Model) -> list[Block]:
     rows = [{"file": name, "sha256": digest} for name, digest in model.input_hashes.items()]
     return [
         Facts({name: value for name, value in facts.items() if value}),
-        Table("inputs", "The model's files.", rows, {"file": "File", "sha256": "SHA-256"}),
+        Table("inputs", "The model's files.", rows, {"file": "File", "sha256": "SHA-256"}, most=15),
     ]

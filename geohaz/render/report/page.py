@@ -14,7 +14,7 @@ from jinja2 import Environment
 from matplotlib import rc_context
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator
+from matplotlib.ticker import LogFormatter, LogLocator
 
 from geohaz.io.row_text import csv_text
 
@@ -67,8 +67,9 @@ class Picture:
 def _lighten(figure: Figure) -> None:
     """Halve the cost of drawing: matplotlib is slow over minor ticks, typeset powers and a second layout."""
     for axes in figure.axes:
-        if axes.get_xscale() == axes.get_yscale() == "log":
-            (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
+        (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
+        powers = isinstance(axes.yaxis.get_major_formatter(), LogFormatter)
+        if powers and axes.get_xscale() == "log" and top > 1000 * bottom and right > 100 * left:
             lines = [
                 [(x, bottom), (x, top)] for x in LogLocator(subs="all", numticks=99).tick_values(left, right)
             ]

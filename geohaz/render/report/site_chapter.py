@@ -3,6 +3,8 @@
 import math
 from typing import TYPE_CHECKING
 
+from matplotlib.figure import Figure
+
 from geohaz.hazard.deaggregation_sources import source_names
 from geohaz.imt import Imt
 from geohaz.model.sources import Source
@@ -68,7 +70,7 @@ def _summary(study: "Study") -> list[Block]:
             facts[str(imt)] = f"{value_g:#.3g} g, from earthquakes near {', '.join(modes)}"
     if study.deterministic:
         events = dict.fromkeys(study.deterministic[0].controlling)
-        facts["Deterministic control"] = "; ".join(
+        facts["Deterministic"] = "; ".join(
             f"{one.source}, M {one.mag:.1f} at {one.rrup_km:.0f} km" for one in events
         )
     rows = _period_rows(study)
@@ -92,7 +94,9 @@ def _ground(study: "Study", name: str) -> str:
     if name == "rock":
         read = any(branch.model.uses_vs30 for one in classes for branch in one.branches)
         return (
-            f"Outcrop, {vs30}" if read else "Outcrop of the rock that the ground-motion models were made for"
+            f"{vs30}, at the free surface"
+            if read
+            else "Outcrop of the rock that the ground-motion models were made for"
         )
     sediment = f"{held.sediment_m[0]:,.4g} m of sediment"
     if held.response:
@@ -143,9 +147,18 @@ def _curves(study: "Study") -> list[Block]:
                 "coefficient of variation that each causes in the rate."
             )
             figure = uncertainty.sensitivity_figure(found, name, level)
-            figure.set_figwidth(8.5)  # room for the branches' names
+            _make_room_for_names(figure)
             blocks.append(Picture.of(f"sensitivity_{imt.slug}", caption, figure, ranked))
     return blocks
+
+
+def _make_room_for_names(figure: Figure) -> None:
+    """The lowest branch is named to the left of its dot."""
+    figure.set_figwidth(8.5)
+    axes = figure.axes[0]
+    left, right = axes.get_xlim()
+    axes.set_xticks([x for x in axes.get_xticks() if 0 <= x <= right])
+    axes.set_xlim(left - 0.25 * (right - left), right + 0.1 * (right - left))
 
 
 def _deaggregation(study: "Study") -> list[Block]:
@@ -252,7 +265,7 @@ def _scenarios(study: "Study") -> list[Block]:
     blocks: list[Block] = [
         Text(
             "Each source's maximum earthquake is put where it comes nearest the site, whatever the weight of its "
-            "branch. In a zone or grid that holds the site, that is directly beneath it. The percentile runs from "
+            "branch. In a zone or grid that holds the site, that is beneath it. The percentile runs from "
             "the 50th at a slip rate of 0.3 mm a year to the 84th at 0.9 (FERC equation B-9). Where the model "
             "states no slip rate, it is the one that the source's moment rate implies. The magnitude by "
             f"area (equation A-3) is for comparison. {_DISTANCES}"
@@ -262,9 +275,13 @@ def _scenarios(study: "Study") -> list[Block]:
         ),
         Picture.of("scenario_spectra", caption, spectra.deterministic_figure(own, uniform), rows),
     ]
-    if study.scenario.sources:
+    if (cap := study.scenario.background_mag) is not None:
         blocks.insert(
-            1, Text(f"Only these sources were considered: {', '.join(study.scenario.sources)}.", True)
+            1, Text(f"As requested, background zones are capped at M {cap:g} in this section.", True)
+        )
+    if (asked := study.scenario.percentile) is not None:
+        blocks.insert(
+            1, Text(f"As requested, every source is at percentile {asked:g}, whatever its slip.", True)
         )
     for held in sorted(study.deterministic, key=lambda one: one.condition):
         caption = f"The controlling event at each period, and its motion on {held.condition} in g."
