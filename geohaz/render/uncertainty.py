@@ -177,7 +177,8 @@ def _draw_sensitivity(axes: Axes, found: "Uncertainty", imt: str, level: Probabi
     axes.set_yticks(range(len(points)), labels, fontsize="small")
     axes.set_ylim(max(len(points), 1) - 0.4, -0.6)
     axes.margins(x=0.4)
-    axes.set_xlim(left=max(axes.get_xlim()[0], 0))
+    low, high = axes.get_xlim()  # the margins are room for the names, and may pass below zero
+    axes.set_xticks([tick for tick in axes.get_xticks() if max(low, 0) <= tick <= high])
     note = "; * a branch is off its curve" * any(label.endswith("*") for label in labels)
     axes.set_xlabel(
         f"{imt} on {found.condition} (g), {level}\nThe line is the mean; dots grow with weight{note}"
