@@ -105,7 +105,9 @@ def _shade(axes: Axes, grid: SourceView, near_lon: float) -> None:
         return
     step_deg = float(np.median(tree.query(tree.data[:: tree.n // 200 + 1], [2])[0]))
     pixels = np.dstack(np.meshgrid(np.linspace(west, east, 240), np.linspace(south, north, 200)))
-    rates = np.append(grid.cells.factor, 0)[tree.query(pixels, distance_upper_bound=0.75 * step_deg)[1]]
+    rates = np.append(grid.cells.factor, 0)[
+        tree.query(pixels, p=np.inf, distance_upper_bound=0.51 * step_deg)[1]
+    ]
     if top := rates.max():
         axes.imshow(
             np.ma.masked_equal(rates, 0), extent=(west, east, south, north), origin="lower", cmap="Greens",
