@@ -11,6 +11,7 @@ from geohaz.hazard.exceedance import Exceedance
 from geohaz.hazard.grouping import build_terms
 from geohaz.hazard.terms import Adder
 from geohaz.imt import Imt
+from geohaz.limits import check_memory
 from geohaz.model.model import Model
 from geohaz.model.sources import Variant
 from geohaz.sphere import local_frames
@@ -40,6 +41,9 @@ class Engine:
             for name, gmm_class in model.gmm_classes.items()
             if (terms := build_terms(((w, v) for w, v in weighted if v.gmm_class == name), gmm_class))
         }
+        rows = sum(term.footprint_rows for terms in self.terms.values() for term in terms)
+        cure = "Ask for fewer measures at a time, or give the zones and points fewer kinds of rupture."
+        check_memory(4 * rows * self._levels_g.size, "The model's tables", cure)
         self.gmms = list({b.label: b.model for gmm_class in self.terms for b in gmm_class.branches}.values())
         self._adders: dict[Ground, list[Adder]] = {}
         self._locks: dict[Ground, threading.Lock] = {}

@@ -13,11 +13,13 @@ from geohaz.hazard.compiled import inlined, kernel
 from geohaz.hazard.lognormal import add_chances
 from geohaz.hazard.ruptures import RATE, RJB, RRUP, Kinds, Ruptures
 from geohaz.imt import Imt
+from geohaz.limits import TABLE_BYTES
 from geohaz.model.ground_motion import GmmBranch, GmmClass
 
 NODES_PER_ROOT_KM = 32  # table rows are even in √distance: 0.2 km apart at 10 km, 0.6 km at 100 km
 
 _SCENARIOS_AT_ONCE = 8192
+_SHARED_MAG_STEP = 0.05
 _DISTANCE_ROW = {"rjb": RJB, "rrup": RRUP}
 
 
@@ -83,8 +85,7 @@ class Exceedance:
 
     def adder(self, kinds: Kinds, per_root_km: int = NODES_PER_ROOT_KM) -> RuptureAdder:
         """A function that adds up ruptures of these kinds."""
-        distinct, index = np.unique(np.column_stack([kinds.mag, kinds.rake_deg]), axis=0, return_inverse=True)
-        index = index.ravel()
+        distinct, shares = self._tabled_kinds(kinds, per_root_km)
         tables = {
             row: self._table(name, distinct, per_root_km)
             for name, row in _DISTANCE_ROW.items()
@@ -98,13 +99,48 @@ class Exceedance:
             site, kind, rate = ruptures.site[:count], ruptures.kind[:count], ruptures.values[RATE, :count]
             for row, table in tables.items():
                 position = np.sqrt(ruptures.values[row, :count]) * per_root_km
-                _look_up(site, kind, index, rate, position, table, rates.reshape(len(rates), -1))
+                for index, share in shares:
+                    own = rate if share is None else rate * share[kind]
+                    _look_up(site, kind, index, own, position, table, rates.reshape(len(rates), -1))
             if direct:
                 sum_rows(
                     site, rate, direct(ruptures.scenarios(ground), "several"), rates.reshape(len(rates), -1)
                 )
 
         return add
+
+    def _tabled_kinds(
+        self, kinds: Kinds, per_root_km: int
+    ) -> tuple[Floats, list[tuple[Ints, Floats | None]]]:
+        """The (magnitude, rake) pairs that get a table, and which of them each kind takes, with what share.
+
+        When every magnitude cannot have its own, each is shared between the two nearest of an even ladder.
+        """
+        rakes = self._telling_rakes(kinds.rake_deg)
+        distinct, index = np.unique(np.column_stack([kinds.mag, rakes]), axis=0, return_inverse=True)
+        if (
+            4 * len(distinct) * math.sqrt(self._farthest_km) * per_root_km * self.ln_levels.size
+            <= TABLE_BYTES
+        ):
+            return distinct, [(index.ravel(), None)]
+        below, share = np.divmod(np.round(kinds.mag / _SHARED_MAG_STEP, 6), 1)
+        mags = np.round(np.concatenate([below, below + (share > 0)]) * _SHARED_MAG_STEP, 6)
+        ladder, sides = np.unique(np.column_stack([mags, np.tile(rakes, 2)]), axis=0, return_inverse=True)
+        if len(ladder) >= len(distinct):
+            return distinct, [(index.ravel(), None)]
+        return ladder, list(zip(sides.reshape(2, -1), (1 - share, share), strict=True))
+
+    def _telling_rakes(self, rake_deg: Floats) -> Floats:
+        """Each rake replaced by the first that the tabulated models cannot tell from it."""
+        rakes, index = np.unique(rake_deg, return_inverse=True)
+        methods = [name for name in _DISTANCE_ROW if name in self._parts]
+        if len(rakes) == 1 or not methods:
+            return rake_deg
+        scenarios = Scenarios.of([5.2, 7.1], [8.0, 60.0], [9.0, 61.0], rakes[:, None], self.ground)
+        found = [(one.ln_median, one.sigma) for name in methods for one in self.predictions(scenarios, name)]
+        answers = np.reshape(found, (-1, len(rakes), 2)).swapaxes(0, 1).reshape(len(rakes), -1)
+        _, first, alike = np.unique(answers.round(10), axis=0, return_index=True, return_inverse=True)
+        return np.asarray(rakes[first[alike.ravel()[index]]])
 
     def _chances(self, scenarios: Scenarios, method: str) -> Floats:
         """The weighted chances of the models of one method, by measure and level, and by scenario."""

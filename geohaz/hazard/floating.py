@@ -15,6 +15,7 @@ from geohaz.hazard.ruptures import (
     Ruptures,
     batches,
 )
+from geohaz.limits import RUPTURES, check_count
 from geohaz.model.fault_mesh import FaultMesh
 from geohaz.model.faults import Fault
 from geohaz.model.ground_motion import GmmClass
@@ -92,6 +93,8 @@ class FloatingRuptures:
         self._frames, self._segments = np.concatenate(frames), np.concatenate(segments)
         self._families = np.array(families, _FAMILY)
         self.most_a_site = int(self._families["n_s"] @ self._families["n_w"])
+        cure = "Raise spacing_km, mesh_km or mag_step."
+        check_count(f"The class {gmm_class.name}", self.most_a_site, "ruptures on faults", RUPTURES, cure)
         # With no scatter, exceedance has steps that a coarser spacing would misplace.
         self._settings = (
             gmm_class.max_distance_to == "rrup",

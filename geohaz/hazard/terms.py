@@ -29,6 +29,7 @@ _WEIGHTS_AT_ONCE = 1 << 17
 
 class Term(ABC):
     kinds: Kinds
+    footprint_rows = 0  # of the table that it keeps, each as long as all the curves
     farthest_km: float  # no rupture in range is further from a site than this
     table_nodes: int = NODES_PER_ROOT_KM  # rows of its exceedance tables, for each √km
 
@@ -87,6 +88,7 @@ class FootprintTerm(Term):
         root_chord = math.sqrt(2 * EARTH_RADIUS_KM * math.sin(reach_km / (2 * EARTH_RADIUS_KM)))
         steps = math.ceil(root_chord * nodes_per_root_km)
         self._per_root_km, self._nodes = steps / root_chord, (azimuths, steps + 1)
+        self.footprint_rows = math.prod(self._nodes)
 
     def ruptures(self, frames: Floats) -> Iterator[Ruptures]:
         """The ruptures of an epicentre on each node, at the rate that the sources put there."""
@@ -99,7 +101,7 @@ class FootprintTerm(Term):
                 yield batch
 
     def prepare(self, exceedance: Exceedance) -> Adder:
-        count = math.prod(self._nodes)
+        count = self.footprint_rows
         chance = np.zeros((count, *exceedance.ln_levels.shape))
         add_ruptures = exceedance.adder(self.kinds, self.table_nodes)
         for ruptures in self._around_one(np.arange(count)):

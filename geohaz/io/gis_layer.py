@@ -17,7 +17,7 @@ from pyproj import CRS
 
 from geohaz.errors import GeohazError, warn
 from geohaz.io.crs import choose_crs
-from geohaz.io.local import OFFLINE, check_self_contained, local_path, read_bytes
+from geohaz.io.local import OFFLINE, check_self_contained, check_size, local_path, read_bytes
 from geohaz.io.text import read_text
 
 _GEOJSON_TYPES = re.compile(r"Feature(Collection)?|(Multi)?(Point|LineString|Polygon)|GeometryCollection")
@@ -37,6 +37,7 @@ class GisLayer:
 
 def read_layer(path: Path, layer: str | None = None, crs: object = None) -> GisLayer:
     """Read a vector layer. `crs` replaces the one that the file declares."""
+    check_size(local_path(path))
     if local_path(path).is_file() and (path.suffix.lower() == ".geojson" or _starts_like_json(path)):
         return _read_geojson(path, crs) or _read_with_gdal(path, layer, crs)
     return _read_with_gdal(path, layer, crs)

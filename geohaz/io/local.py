@@ -7,6 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from geohaz.errors import GeohazError
+from geohaz.limits import FILE_BYTES, check_count
 
 # A second line of defence, set while GDAL reads. The proxy's scheme does not exist, so a request
 # fails before any connection is made.
@@ -68,11 +69,18 @@ def read_bytes(path: str | Path, limit: int = -1) -> bytes:
     found = local_path(path)
     if found.is_dir() or found.is_char_device():
         raise GeohazError(f"{path}: is a folder or a device. Give the path of a file.")
+    if limit < 0:
+        check_size(found)
     try:
         with found.open("rb") as file:
             return file.read(limit)
     except OSError as error:
         raise GeohazError(f"{path}: cannot be read ({error.strerror}).") from None
+
+
+def check_size(path: Path) -> None:
+    """Refuse a file that is too large to read whole."""
+    check_count(f"{path}:", path.stat().st_size, "bytes", FILE_BYTES, "Cut it to the area that you need.")
 
 
 def files_of(path: str | Path) -> list[Path]:

@@ -19,6 +19,7 @@ from geohaz.arrays import Floats
 from geohaz.errors import GeohazError
 from geohaz.io.local import OFFLINE, check_self_contained, files_of, is_vrt, local_path, vrt_sources
 from geohaz.io.raster_grid import Raster
+from geohaz.limits import check_memory
 
 __all__ = ["Raster", "read_raster", "read_thickness", "write_raster"]
 
@@ -87,24 +88,10 @@ def _check_dataset(dataset: Any, band: int, path: str | Path) -> None:
         raise GeohazError(f"{path}: has no band {band}. Give a band from 1 to {dataset.count}.")
     if dataset.transform.is_identity or dataset.transform.is_degenerate:
         raise GeohazError(f"{path}: is not georeferenced. Georeference it, or restore its world file.")
-    needed, memory = dataset.width * dataset.height * _BYTES_PER_CELL, _memory_bytes()
-    if needed > memory / 2:
-        raise GeohazError(
-            f"{path}: its {dataset.width:,} by {dataset.height:,} cells need about {needed / 1e9:,.1f} GB, "
-            f"over half of the {memory / 1e9:,.1f} GB of memory here. Crop it, or use larger cells."
-        )
-
-
-def _memory_bytes() -> int:
-    """The machine's memory, or the container's share of it."""
-    try:
-        memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    except (AttributeError, ValueError, OSError):  # Windows
-        memory = 16 * 10**9
-    try:
-        return min(memory, int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    except (OSError, ValueError):
-        return memory
+    cells = f"{path}: its {dataset.width:,} by {dataset.height:,} cells"
+    check_memory(
+        dataset.width * dataset.height * _BYTES_PER_CELL, cells, "Crop it, or resample it to larger cells."
+    )
 
 
 def _crs(declared: Any, stated: str | None, path: str | Path) -> Any:

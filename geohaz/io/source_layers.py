@@ -15,8 +15,9 @@ from geohaz.io.model_schema import Problems, suggestion
 from geohaz.io.tables import bounded
 from geohaz.io.text import parse_number
 from geohaz.io.vectors import Feature, match_field, read_features_and_problems
+from geohaz.limits import VARIANTS, check_count
 from geohaz.model.faults import Fault
-from geohaz.model.logic_tree import BranchPoint
+from geohaz.model.logic_tree import MAX_VARIANTS, BranchPoint, path_count
 from geohaz.model.parameters import RULES, Value, check_value, overlay
 from geohaz.model.sources import Drawing, Source, Variant, build_variants
 
@@ -96,7 +97,11 @@ class LayerReader:
         used_by_any: set[str] = set()
         problems: dict[str, list[str]] = {}
         doubts: dict[str, list[str]] = {}
-        for item in [self._raster(tree)] if self._table.type == "raster" else self._features():
+        items = [self._raster(tree)] if self._table.type == "raster" else list(self._features())
+        count = sum(min(path_count(tree, self.name, item.name), MAX_VARIANTS) for item in items)
+        cure = "Merge or drop some branch points, or make a grid of points into a raster."
+        check_count(f"{self._place}:", count, "combinations of source and branch", VARIANTS, cure)
+        for item in items:
             try:
                 values = overlay(self._defaults, item.values)
                 variants, used = build_variants(self.name, item.name, item.drawing, values, tree, classes)

@@ -146,3 +146,8 @@ def paths(tree: Sequence[BranchPoint], layer: str, feature: str) -> Iterator[Pat
             "Merge or drop some branch points."
         )
     return map(Path, itertools.product(*touching))
+
+
+def path_count(tree: Sequence[BranchPoint], layer: str, feature: str) -> int:
+    """How many combinations of branches `paths` would give."""
+    return math.prod(len(options) for point in tree if (options := point.options(layer, feature)))

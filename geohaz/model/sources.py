@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from geohaz.errors import GeohazError
+from geohaz.limits import VERTICES, check_count
 from geohaz.model.epicentres import Points, RuptureStyle, Zone, build_style
 from geohaz.model.faults import Fault, build_fault
 from geohaz.model.lattice import lattice_in
@@ -67,6 +68,9 @@ def build_variants(
     classes: Sequence[str],
 ) -> tuple[tuple[Variant, ...], set[str]]:
     """Every variant of one source, and the names of the parameters that had an effect."""
+    if not isinstance(drawing, Points):
+        count = shapely.get_num_coordinates(drawing)
+        check_count("it", count, "vertices", VERTICES, "Simplify it: detail under 100 m changes nothing.")
     check_order(tree, layer, name)
     place = cache(lambda great_circles, sample_km: _place(drawing, great_circles, sample_km))
     variants: list[Variant] = []

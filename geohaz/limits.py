@@ -1,0 +1,38 @@
+"""Sizes far beyond real use. Past one, geohaz refuses with its estimate before it allocates anything."""
+
+import os
+from pathlib import Path
+
+from geohaz.errors import GeohazError
+
+FILE_BYTES = 1_000_000_000  # of a text file or a vector layer
+VERTICES = 200_000  # of one source
+VARIANTS = 2_000_000  # of all the sources of a layer together
+RUPTURES = 200_000_000  # on the faults of one class of source
+TABLE_BYTES = 200_000_000  # beyond this, a class's magnitudes share tables
+
+
+def check_count(holder: object, count: float, things: str, limit: float, cure: str) -> None:
+    if count > limit:
+        raise GeohazError(f"{holder} has {count:,.0f} {things}; the limit is {limit:,.0f}. {cure}")
+
+
+def check_memory(needed_bytes: float, what: str, cure: str) -> None:
+    """Refuse what would take over half of the machine's memory."""
+    if needed_bytes > (memory := _memory_bytes()) / 2:
+        raise GeohazError(
+            f"{what} need about {needed_bytes / 1e9:,.1f} GB, over half of the {memory / 1e9:,.1f} GB of memory "
+            f"here. {cure}"
+        )
+
+
+def _memory_bytes() -> int:
+    """The machine's memory, or the container's share of it."""
+    try:
+        memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    except (AttributeError, ValueError, OSError):  # Windows
+        memory = 16 * 10**9
+    try:
+        return min(memory, int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    except (OSError, ValueError):
+        return memory
