@@ -63,7 +63,10 @@ def _warn_of_gmms(model: Model, sites: Floats, vs30s: list[float]) -> None:
             if phrase := outside_range(gmm, [mags.min(), mags.max()], round(farthest_km), own):
                 phrases.setdefault(gmm.name, []).append(phrase)
     if phrases:
-        uses = "; ".join(f"{name} at {', '.join(dict.fromkeys(found))}" for name, found in phrases.items())
+        alike: dict[str, list[str]] = {}
+        for name, found in phrases.items():
+            alike.setdefault(", ".join(dict.fromkeys(found)), []).append(name)
+        uses = "; ".join(f"{', '.join(names)} at {phrase}" for phrase, names in alike.items())
         warn(f"ground-motion models are used beyond their stated ranges: {uses}.")
 
 
