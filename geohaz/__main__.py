@@ -1,5 +1,5 @@
 """`python -m geohaz`."""
 
-from geohaz.cli import main
+from geohaz.cli import run
 
-main()
+run()

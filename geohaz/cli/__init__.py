@@ -1,7 +1,9 @@
 """The `geohaz` command: one verb a file. Heavy imports stay inside the verbs, so that it starts quickly."""
 
+import gc
 import io
 import logging
+import os
 import sys
 import warnings
 
@@ -35,3 +37,13 @@ def main(args: list[str] | None = None) -> None:
         except OSError as error:
             place = f"{error.filename}: " if error.filename else ""
             sys.exit(f"error: {place}{error.strerror or error}")
+
+
+def run() -> None:
+    """The installed command: `main`, in a process that is set up for one short job."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # geohaz has threads of its own; idle ones only spin
+    gc.set_threshold(100_000)  # importing makes many objects, and next to no garbage
+    try:
+        main()
+    finally:
+        gc.freeze()  # nor is any worth collecting on the way out

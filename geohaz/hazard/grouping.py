@@ -75,7 +75,7 @@ def _distributed_terms(
     style: RuptureStyle, shape: Recurrence, places: Sequence[tuple[Place, float]], gmm_class: GmmClass
 ) -> Iterator[Term]:
     rectangles = Rectangles(style, shape, gmm_class)
-    zones = [(place, rate) for place, rate in places if isinstance(place, Zone)]
+    zones = _merged_zones(places)
     sets = [(place, rate) for place, rate in places if isinstance(place, Points)]
     bare = [(points, rate) for points, rate in sets if not points.east_km.any()]
     cells = [(points, rate) for points, rate in sets if points.east_km.any()]
@@ -98,6 +98,15 @@ def _distributed_terms(
         spreaders.append(ScatteredPoints(pooled(bare + cells)))
     if spreaders:
         yield FootprintTerm(rectangles, spreaders, gmm_class.max_distance_km, nodes_per_root_km, azimuths)
+
+
+def _merged_zones(places: Sequence[tuple[Place, float]]) -> list[tuple[Zone, float]]:
+    """The zones, with those that several alternatives draw alike taken once."""
+    merged: dict[bytes, tuple[Zone, float]] = {}
+    for place, rate in places:
+        if isinstance(place, Zone):
+            merged[place.polygon.wkb] = place, rate + merged.get(place.polygon.wkb, (place, 0.0))[1]
+    return list(merged.values())
 
 
 def _cell_size_km(zone: Zone) -> float:

@@ -11,11 +11,16 @@ from math import prod
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+import shapely
+from rasterio.transform import Affine
+
 from geohaz.errors import GeohazError, warn
 from geohaz.io.model_schema import Problems
 from geohaz.io.model_writer import Layer, safe_name
 from geohaz.io.openquake.sources import NrmlSource
 from geohaz.io.openquake.uncertainties import FILES, KEEP_MOMENT, BranchSet, Choice
+from geohaz.io.rasters import Raster
 
 _MOST_TRUNKS = 2000
 _FEW_FEATURES = 50  # in a larger layer, any value that all features share goes to model.toml
@@ -48,7 +53,7 @@ class Layout:
     """The `[sources]` tables, the files that they name, and the `[[logic_tree]]` tables."""
 
     sources: dict[str, dict[str, Any]] = field(default_factory=dict)
-    files: dict[str, Layer] = field(default_factory=dict)
+    files: dict[str, Layer | Raster] = field(default_factory=dict)
     logic_tree: list[dict[str, Any]] = field(default_factory=list)
 
 
@@ -77,8 +82,14 @@ def lay_out(
                 touched[step].append(f"{name}/{label}")
         for step, features in touched.items():
             targets[step] += [name] if len(features) == len(members) else features
-        layout.sources[name] = {"file": f"{name}.gpkg", "type": kind, **_take_shared(rows)}
-        layout.files[f"{name}.gpkg"] = Layer(shapes, rows)
+        shared = _take_shared(rows)
+        if tag == "multiPointSource" and not touched and (raster := _as_raster(shapes, rows)):
+            cells = {"type": "raster", "cell_value": "a_value", "cell_shape": "point"}
+            layout.sources[name] = {"file": f"{name}.tif", **cells, **shared}
+            layout.files[f"{name}.tif"] = raster
+        else:
+            layout.sources[name] = {"file": f"{name}.geojson", "type": kind, **shared}
+            layout.files[f"{name}.geojson"] = Layer(shapes, rows)
         for i in present:
             on_trunk[i].append(name)
     if any(len(layers) < len(layout.sources) for layers in on_trunk):
@@ -179,6 +190,28 @@ def _take_shared(rows: list[dict[str, Any]]) -> dict[str, Any]:
             for row in rows:
                 del row[key]
     return shared
+
+
+def _as_raster(points: Sequence[shapely.Point], rows: Sequence[Mapping[str, Any]]) -> Raster | None:
+    """Many points of an even lattice that differ only in their a-value, as a raster of it."""
+    if len(rows) <= _FEW_FEATURES or any(row.keys() != {"name", "source_id", "a_value"} for row in rows):
+        return None
+    places = shapely.get_coordinates(points) * (1, -1)  # rows run south
+    corner, steps = places.min(axis=0), np.ones(2)
+    for axis, values in enumerate(places.T):
+        if len(gaps := np.diff(np.unique(values.round(7)))):
+            steps[axis] = round(gaps.min(), 6) or 1.0
+    cells = np.round((places - corner) / steps).astype(int)
+    shape = cells.max(axis=0)[::-1] + 1
+    on_lattice = np.abs(corner + cells * steps - places).max() < 1e-7 and len(
+        np.unique(cells, axis=0)
+    ) == len(rows)
+    if not on_lattice or shape.prod() > 20 * len(rows):
+        return None
+    a_values = np.full(shape, np.nan)
+    a_values[cells[:, 1], cells[:, 0]] = [row["a_value"] for row in rows]
+    west, top = corner - steps / 2
+    return Raster(a_values, Affine(steps[0], 0, west, 0, -steps[1], -top))
 
 
 def _point(
