@@ -91,6 +91,7 @@ class SiteDeaggregator:
 
     `variants` replace the logic tree's mean, and `weigh` the weights of the ground-motion branches. To average over
     branches, give `summary` the `Contributions.total` of their `contributions`. `quiet` skips the range warnings.
+    With `weigh` or `separate_branches`, the components of NGA-East are not merged.
     """
 
     def __init__(
@@ -103,6 +104,7 @@ class SiteDeaggregator:
         sediment_m: float | None = None,
         vs30_m_s: float | None = None,
         variants: Iterable[Weighted] | None = None,
+        separate_branches: bool = False,
         quiet: bool = False,
     ) -> None:
         lons, lats = site_coordinates(lon, lat)
@@ -116,6 +118,7 @@ class SiteDeaggregator:
         if not quiet:
             warn_of_ranges(model, lons, lats, [(held.vs30_m_s, held.gmm_sediment_m)])
         self._ruptures = SiteRuptures(model, self.lon, self.lat, held.ground(0), variants)
+        self.merges = self._ruptures.merges and not separate_branches
 
     def deaggregate(
         self,
@@ -153,7 +156,7 @@ class SiteDeaggregator:
                 f"A level of {level_g:g} g is not possible. Give an acceleration in g, such as 0.2."
             )
         rock_g = level_g / float(self._grounds.factor(imt)[0])
-        return self._ruptures.contributions(imt, rock_g, bins.epsilon_edges, weigh)
+        return self._ruptures.contributions(imt, rock_g, bins.epsilon_edges, weigh, self.merges and not weigh)
 
     def summary(
         self, imt: Imt, level_g: float, held: Contributions, bins: Bins = _USUAL_BINS
@@ -210,17 +213,30 @@ def deaggregate(
     mag_bins: Numbers = None,
     distance_bins_km: Numbers = None,
     epsilon_bins: Numbers = None,
+    separate_branches: bool = False,
 ) -> Deaggregation:
     """Split the mean hazard at one site by magnitude, distance, epsilon and source.
 
     Give one of `poe`, `return_period_yr` and `level_g`. The condition is rock, unless it or `sediment_m` is stated.
-    Bins are a width or a list of edges: by default 0.2, 10 km, and whole epsilons from -2 to 2.
+    Bins are a width or a list of edges: by default 0.2, 10 km, and whole epsilons from -2 to 2. NGA-East counts
+    as one median and sigma, as the USGS has it, unless `separate_branches` is true.
     """
     levels = probabilities(listed(poe), listed(return_period_yr), years, ())
-    if len(listed(poe) + listed(return_period_yr) + listed(level_g)) != 1 or len(listed(condition)) > 1:  # type: ignore[operator]
-        raise GeohazError("Give exactly one poe, return_period_yr or level_g, and at most one condition.")
+    asked = [value for value in (poe, return_period_yr, level_g) if value is not None]
+    if len(asked) != 1 or np.ndim(asked[0]) or np.ndim(imt) or len(listed(condition)) > 1:
+        raise GeohazError(
+            "Give one imt, exactly one poe, return_period_yr or level_g, and at most one condition."
+        )
     bins = Bins(mag_bins, distance_bins_km, epsilon_bins)
-    site = SiteDeaggregator(model, lon, lat, condition=condition, sediment_m=sediment_m, vs30_m_s=vs30_m_s)
+    site = SiteDeaggregator(
+        model,
+        lon,
+        lat,
+        condition=condition,
+        sediment_m=sediment_m,
+        vs30_m_s=vs30_m_s,
+        separate_branches=separate_branches,
+    )
     return site.deaggregate(
         imt, annual_rate=levels[0].annual_rate if levels else None, level_g=level_g, bins=bins
     )

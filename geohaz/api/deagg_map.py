@@ -7,6 +7,7 @@ import numpy as np
 
 from geohaz.api.map_extras import MapRun
 from geohaz.arrays import Floats, Ints
+from geohaz.gmm.base import Ground
 from geohaz.hazard.deaggregation_map import MomentEngine
 from geohaz.hazard.deaggregation_sources import source_names
 from geohaz.hazard.engine import Engine
@@ -69,7 +70,9 @@ class DeaggRasters:
         def work(cells: Ints) -> None:
             lon, lat = grid.lon[cells % grid.columns], grid.lat[cells // grid.columns]
             own_g = np.moveaxis(levels_g[..., cells], -1, 0).astype(float)
-            corners = [(model.rock, np.arange(len(cells)), np.ones(len(cells)))]
+            corners: list[tuple[Ground, Ints, Floats]] = [
+                (model.rock, np.arange(len(cells)), np.ones(len(cells)))
+            ]
             if soil:
                 corners = list(soil.corners(vs30_m_s[cells], sediment_m[cells]))
             moments, by_source = (

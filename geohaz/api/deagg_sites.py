@@ -29,6 +29,7 @@ def deaggregate_sites(
     sediment_m: float | None,
     vs30_m_s: float | None,
     bins: Bins,
+    separate_branches: bool,
 ) -> tuple[list[Labelled], dict[int, str]]:
     """A target is a probability, or a level in g. A site that fails has its first problem listed by its index."""
     has_sediment = (
@@ -53,6 +54,7 @@ def deaggregate_sites(
                 lon,
                 lat,
                 condition=name,
+                separate_branches=separate_branches,
                 sediment_m=own_m,
                 vs30_m_s=_stated(vs30_m_s, sites.vs30_m_s, i),
             )

@@ -69,7 +69,8 @@ def compute_map(
     With no `output`, the result lives in a temporary folder until you `save` it. `bounds` are the west, south,
     east and north cell centres; `region` is a US state or a polygon layer to cut it to. `vs30_m_s` replaces
     the reference rock's. `crs` projects the published rasters, and `workbook_step_deg` spaces the workbook's
-    sites. What is not stated defaults to the model's own. `progress` is called with a stage's name, its steps
+    sites. `deagg` adds rasters of mean magnitude, mean distance and the controlling source.
+    What is not stated defaults to the model's own. `progress` is called with a stage's name, its steps
     done and its steps in all. `scheduler` is the address of a dask cluster to run the tiles on.
     `fractiles` adds maps of them; `samples` and `seed` are as in `compute_uncertainty`.
     """

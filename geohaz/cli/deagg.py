@@ -43,6 +43,9 @@ def deagg(
     epsilon_bins: Annotated[
         str | None, typer.Option(help="A width, or edges.  [default: -2,-1,0,1,2]")
     ] = None,
+    separate_branches: Annotated[
+        bool, typer.Option("--separate-branches", help="Do not merge NGA-East's branches as the USGS does.")
+    ] = False,
     table: Annotated[
         Table | None, typer.Option(case_sensitive=False, help="Print just these numbers.")
     ] = None,
@@ -54,6 +57,7 @@ def deagg(
     from geohaz.api.deagg_sites import deaggregate_sites
     from geohaz.api.requests import chosen_imts
     from geohaz.cli.deagg_output import check_plot, print_results, write_plot
+    from geohaz.hazard.deaggregation_merging import merges
     from geohaz.io.model_file import load_model
     from geohaz.io.tables import raise_problems
     from geohaz.probability import probabilities
@@ -72,10 +76,16 @@ def deagg(
     ]
     if plot:
         check_plot(plot, len(chosen) * len(imts) * len(targets) * len(set(condition or ["rock"])))
-    results, problems = deaggregate_sites(loaded, chosen, imts, targets, condition, sediment_m, vs30, bins)
+    results, problems = deaggregate_sites(
+        loaded, chosen, imts, targets, condition, sediment_m, vs30, bins, separate_branches
+    )
     if sites is None and not results:
         raise_problems(problems)
     print_caveat(loaded.caveat)
+    if not separate_branches and any(map(merges, loaded.gmm_classes.values())):
+        print_caveat(
+            "NGA-East's branches are merged, as the USGS does. --separate-branches gives the exact shares."
+        )
     if plot and results:
         write_plot(plot, [found for _, found in results], loaded)
     print_results(results, table and table.value, output_format)

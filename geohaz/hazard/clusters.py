@@ -48,9 +48,9 @@ class ClusterTerm(Term):
         self._count = len(members)
         # The members of each distinct cluster; and for each variant, its cluster, its member and its part of the rate.
         self.clusters, number = list(rates), {held: i for i, held in enumerate(rates)}
+        alike = {name: tuple(sorted(held)) for name, held in episodes.items()}
         self.roles = [
-            (number[held := tuple(sorted(episodes[name]))], member, episode_rates[name] / rates[held])
-            for name, member in given
+            (number[alike[name]], member, episode_rates[name] / rates[alike[name]]) for name, member in given
         ]
         faults = [(fault, shape) for _, fault, shape in members.values()]
         self._near = FloatingRuptures(faults, gmm_class)

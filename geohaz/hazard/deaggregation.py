@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import TypeAlias
 
@@ -11,6 +11,7 @@ from scipy.sparse import csr_array
 
 from geohaz.arrays import Floats, Ints
 from geohaz.gmm.base import Ground, Scenarios
+from geohaz.hazard.deaggregation_merging import merged, merges
 from geohaz.hazard.deaggregation_places import Part
 from geohaz.hazard.deaggregation_sources import SharedClusters, SourceGroups, Weighted
 from geohaz.hazard.exceedance import NODES_PER_ROOT_KM, Exceedance, Prediction
@@ -85,13 +86,14 @@ class SiteRuptures:
             for name, members in groups.clustered.items()
         ]
         self._sets = [one for one in sets if one.parts]
+        self.merges = any(merges(one.gmm_class) for one in self._sets)
 
     def rates(self, imt: Imt, levels_g: Floats, weigh: Weigher | None = None) -> Floats:
         """The hazard curve at ascending levels."""
         total = np.zeros(len(levels_g))
         for held in self._sets:
-            for weight, _, chances in held.chances(imt, levels_g, weigh):
-                total += weight * held.curve(chances)
+            for one in held.predictions(imt, weigh):
+                total += one.weight * held.curve(_chances(one, levels_g))
         return total
 
     def level_g(self, imt: Imt, annual_rate: float, weigh: Weigher | None = None) -> float:
@@ -105,7 +107,7 @@ class SiteRuptures:
             if (low, high) == LEVEL_RANGE_G and reached in (0, len(rates)):
                 return math.nan
             reached = min(max(reached, 1), len(rates) - 1)
-            low, high = levels_g[reached - 1 : reached + 1].tolist()
+            low, high = float(levels_g[reached - 1]), float(levels_g[reached])
             if high / low < 1.0002:
                 return low
             if not steps and high / low < 1.1 and rates[reached] > annual_rate / 3:
@@ -113,13 +115,32 @@ class SiteRuptures:
                 return low if math.isnan(found) else found
 
     def contributions(
-        self, imt: Imt, level_g: float, epsilon_edges: Floats, weigh: Weigher | None = None
+        self,
+        imt: Imt,
+        level_g: float,
+        epsilon_edges: Floats,
+        weigh: Weigher | None = None,
+        merge: bool = False,
     ) -> Contributions:
-        """`epsilon_edges` run from -inf to inf."""
-        none = np.zeros(0)
+        """`epsilon_edges` run from -inf to inf. Those of merged models are scaled to sum to the true rate."""
+        merge, none = merge and self.merges, np.zeros(0)
         empty = Contributions(none, none, none, none, np.zeros((0, len(epsilon_edges) - 1)), none, {}, [])
-        found = [held.contributions(imt, level_g, epsilon_edges, weigh) for held in self._sets]
-        return Contributions.total((1.0, one) for one in [empty, *found])
+        found = [held.contributions(imt, level_g, epsilon_edges, weigh, merge) for held in self._sets]
+        scale = 1.0
+        if merge:
+            if not (
+                total := sum(one.rates.sum() for one in found)
+            ):  # only the highest components reach the level
+                return self.contributions(imt, level_g, epsilon_edges, weigh)
+            scale = self.rates(imt, np.array([level_g]), weigh)[0] / total
+        return Contributions.total((scale, one) for one in [empty, *found])
+
+
+def _chances(one: Prediction, levels_g: Floats) -> Floats:
+    """By level and scenario."""
+    chances = np.zeros((len(levels_g), len(one.sigma)), np.float32)
+    one.add(np.log(levels_g), chances, 1.0)
+    return chances
 
 
 class _Set:
@@ -138,35 +159,34 @@ class _Set:
         """The rate by level, from one component's chances by level and scenario."""
         raise NotImplementedError
 
-    def shared(self, chances: Floats) -> tuple[Floats, Floats]:
-        """The rates by scenario and by slot, from one component's chances at one level."""
+    def shared(self, one: Prediction, components: list[Prediction], level_g: Floats) -> tuple[Floats, Floats]:
+        """The weighted rates by scenario and by slot, of a prediction that stands for these components."""
         raise NotImplementedError
 
-    def chances(
-        self, imt: Imt, levels_g: Floats, weigh: Weigher | None
-    ) -> Iterator[tuple[float, Prediction, Floats]]:
+    def predictions(self, imt: Imt, weigh: Weigher | None) -> list[Prediction]:
         if (latest := self._latest) is None or latest[0] != imt:
             exceedance = Exceedance(self.gmm_class, [imt], np.ones((1, 1)), self._ground, 0.0)
             latest = self._latest = imt, list(exceedance.predictions(self.scenarios))
-        for one in latest[1]:
-            if weight := weigh(self.gmm_class.name, one) if weigh else one.weight:
-                chances = np.zeros((len(levels_g), len(one.sigma)), np.float32)
-                one.add(np.log(levels_g), chances, 1.0)
-                yield weight, one, chances
+        if not weigh:
+            return latest[1]
+        return [
+            replace(one, weight=weight) for one in latest[1] if (weight := weigh(self.gmm_class.name, one))
+        ]
 
-    def contributions(self, imt: Imt, level_g: float, edges: Floats, weigh: Weigher | None) -> Contributions:
+    def contributions(
+        self, imt: Imt, level_g: float, edges: Floats, weigh: Weigher | None, merge: bool
+    ) -> Contributions:
         count, by_slot = len(self.ring), np.zeros(self.slots.shape[0])
         by_epsilon, epsilon_sum = np.zeros((count, len(edges) - 1)), np.zeros(count)
-        for weight, one, chances in self.chances(imt, np.array([level_g]), weigh):
-            rates, slot_rates = self.shared(chances[0].astype(float))
-            by_slot += weight * slot_rates
+        held = self.predictions(imt, weigh)
+        for one, components in merged(held) if merge else ((one, [one]) for one in held):
+            rates, slot_rates = self.shared(one, components, np.array([level_g]))
+            by_slot += slot_rates
             live = np.flatnonzero(rates)
             sigma = np.where(one.sigma[live] > 0, one.sigma[live], np.nan)
             epsilon = (math.log(level_g) - np.minimum(one.ln_median[live], one.cuts[0])) / sigma
-            by_epsilon[live, np.searchsorted(edges, np.nan_to_num(epsilon), "right") - 1] += (
-                weight * rates[live]
-            )
-            epsilon_sum[live] += weight * rates[live] * epsilon
+            by_epsilon[live, np.searchsorted(edges, np.nan_to_num(epsilon), "right") - 1] += rates[live]
+            epsilon_sum[live] += rates[live] * epsilon
         ends = np.cumsum([part.slots for part in self.parts])
         parts = list(zip(self.parts, np.split(by_slot, ends[:-1]), strict=True))
         sources: dict[str, float] = defaultdict(float)
@@ -221,7 +241,8 @@ class _Independent(_Set):
                         continue
                     columns, rates, slot = (np.concatenate(x, axis=-1) for x in zip(*own, strict=True))
                     if part.weights is None:
-                        distances_km, slot = np.unique(np.round(columns[_RJB]), return_inverse=True)
+                        distances_km = np.unique(np.round(columns[_RJB]))
+                        slot = np.searchsorted(distances_km, np.round(columns[_RJB]))
                         part = replace(part, distances_km=distances_km)
                     else:
                         rates *= part.weights[part.weights > 0][slot]
@@ -243,7 +264,8 @@ class _Independent(_Set):
     def curve(self, chances: Floats) -> Floats:
         return np.asarray(np.einsum("ls,s->l", chances, self._rates))
 
-    def shared(self, chances: Floats) -> tuple[Floats, Floats]:
+    def shared(self, one: Prediction, components: list[Prediction], level_g: Floats) -> tuple[Floats, Floats]:
+        chances = one.weight * _chances(one, level_g)[0].astype(float)
         return self._rates * chances, self.slots @ chances
 
 
@@ -274,13 +296,15 @@ class _Clustered(_Set):
         ]
 
     def curve(self, chances: Floats) -> Floats:
-        by_member = self._members @ chances.T
-        per_chance = self._clusters.per_chance(by_member, self._episode_rates[:, None])
-        return np.asarray((per_chance * (self._clusters.holds @ by_member)).sum(axis=0))
+        return np.asarray(self._episode_rates @ self._clusters.exceeded(self._members @ chances.T))
 
-    def shared(self, chances: Floats) -> tuple[Floats, Floats]:
-        clusters, by_member = self._clusters, self._members @ chances
-        factor = clusters.per_chance(by_member, self._episode_rates)[clusters.cluster] * clusters.part
+    def shared(self, one: Prediction, components: list[Prediction], level_g: Floats) -> tuple[Floats, Floats]:
+        clusters, chances = self._clusters, _chances(one, level_g)[0].astype(float)
+        rates = self._episode_rates * sum(
+            own.weight * clusters.exceeded(self._members @ _chances(own, level_g)[0]) for own in components
+        )
+        by_member = self._members @ chances
+        factor = clusters.per_chance(by_member, rates)[clusters.cluster] * clusters.part
         return (factor @ self.slots) * chances, factor * by_member[clusters.member]
 
 

@@ -12,8 +12,9 @@ from scipy.sparse import csr_array
 
 from geohaz.arrays import Floats
 from geohaz.gmm.base import Ground
+from geohaz.hazard.deaggregation_merging import MergedExceedance, merged
 from geohaz.hazard.deaggregation_sources import SharedClusters, SourceGroups
-from geohaz.hazard.exceedance import NODES_PER_ROOT_KM, Exceedance, RuptureAdder
+from geohaz.hazard.exceedance import NODES_PER_ROOT_KM, Exceedance, Prediction, RuptureAdder
 from geohaz.hazard.grouping import build_terms
 from geohaz.hazard.ruptures import RATE, RRUP, Kinds, Ruptures
 from geohaz.hazard.terms import Adder
@@ -98,7 +99,7 @@ class _Moments(Exceedance):
         self, gmm_class: GmmClass, imts: Sequence[Imt], levels_g: Floats, ground: Ground, farthest_km: float
     ) -> None:
         super().__init__(gmm_class, [*imts] * 3, np.tile(levels_g, (3, 1)), ground, farthest_km)
-        self._plain = Exceedance(gmm_class, imts, levels_g, ground, farthest_km)
+        self._plain = MergedExceedance(gmm_class, imts, levels_g, ground, farthest_km)
 
     def adder(self, kinds: Kinds, per_root_km: int = NODES_PER_ROOT_KM) -> RuptureAdder:
         plain = self._plain.adder(kinds, per_root_km)
@@ -108,7 +109,7 @@ class _Moments(Exceedance):
             first = int(ruptures.site[0])
             seen = replace(ruptures, site=ruptures.site[:count] - np.int32(first))
             out, rate = rates[first : ruptures.site[count - 1] + 1], values[RATE, :count].copy()
-            factors = (1.0, kinds.mag[ruptures.kind[:count]], values[RRUP, :count])
+            factors = (np.ones(count), kinds.mag[ruptures.kind[:count]], values[RRUP, :count])
             for part, factor in zip(np.split(out, 3, axis=1), factors, strict=True):
                 values[RATE, :count], own = rate * factor, np.zeros(part.shape)
                 plain(seen, own)
@@ -156,19 +157,28 @@ def _add_clusters(
         rates = np.repeat(episode_rates[sites].T, shape[1], axis=1)
         distance_km = np.repeat(batch.values[RRUP].reshape(count, -1), shape[1], axis=1)
         own_weights = weights[sites].astype(np.float32)
-        for one in exceedance.predictions(batch.scenarios(exceedance.ground)):
+        for one, components in merged(exceedance.predictions(batch.scenarios(exceedance.ground))):
             m = one.imt_index
             used = np.flatnonzero(own_weights[:, m].any(axis=(0, 1)))
-            ladder = np.zeros((len(used), batch.count), np.float32)
-            one.add(exceedance.ln_levels[m, used], ladder, 1.0)
-            chances = np.einsum(
-                "lrs,stl->rst", ladder.reshape(len(used), count, -1), own_weights[:, m][..., used]
-            )
-            chances = np.clip(chances.reshape(count, -1), 0, 1).astype(float)
+            ladder = (exceedance.ln_levels[m, used], own_weights[:, m][..., used])
+            chances = _chances(one, *ladder)
             by_member = members @ chances
-            per_chance = one.weight * clusters.per_chance(by_member, rates)
+            exceeded = sum(
+                part.weight
+                * clusters.exceeded(by_member if part is one else members @ _chances(part, *ladder))
+                for part in components
+            )
+            per_chance = clusters.per_chance(by_member, rates * exceeded)
             own = chances * (members.T @ (of_member @ per_chance))
             sums = [own.sum(axis=0), batch.kinds.mag[kind] @ own, (own * distance_km).sum(axis=0)]
             moments[:, sites, m] += np.reshape(sums, (3, *shape))
             shares = of_owner @ ((of_variant @ per_chance) * by_member[clusters.member])
             by_source[owners[:, None], sites, m] += shares.reshape(-1, *shape)
+
+
+def _chances(one: Prediction, ln_levels: Floats, weights: Floats) -> Floats:
+    """By rupture, and by site and target. `weights` are by site, target and level."""
+    ladder = np.zeros((len(ln_levels), len(one.sigma)), np.float32)
+    one.add(ln_levels, ladder, 1.0)
+    chances = weights @ ladder.reshape(len(ln_levels), -1, len(weights)).transpose(2, 0, 1).copy()
+    return np.asarray(np.clip(chances, 0, 1).reshape(-1, chances.shape[2]).T, float, order="C")

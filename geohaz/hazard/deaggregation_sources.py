@@ -78,8 +78,12 @@ class SharedClusters:
         places = np.array([(c, m) for c, members in enumerate(term.clusters) for m in members]).T
         self.holds = csr_array((np.ones(places.shape[1]), tuple(places)))
 
-    def per_chance(self, chances: Floats, episode_rates: Floats) -> Floats:
-        """By cluster, the rate that a member gets for each unit of its chance. `chances` are by member first."""
+    def exceeded(self, chances: Floats) -> Floats:
+        """By cluster, the chance that some member exceeds the level. `chances` are by member first."""
         with np.errstate(divide="ignore"):
-            either = -np.expm1(self.holds @ np.log1p(-np.minimum(chances, 1.0)))
-        return np.asarray(episode_rates * either / np.maximum(self.holds @ chances, 1e-300))
+            return np.asarray(-np.expm1(self.holds @ np.log1p(-np.minimum(chances, 1.0))))
+
+    def per_chance(self, chances: Floats, rates: Floats) -> Floats:
+        """By cluster, how much of its rate of exceedance a member gets for each unit of the member's own chance."""
+        total = self.holds @ chances
+        return np.asarray(np.divide(rates, total, out=np.zeros(total.shape), where=total > 0))

@@ -49,8 +49,8 @@ def places_figure(found: "Deaggregation", sources: Sequence[Source] = ()) -> Fig
 def sheet_figure(found: "Deaggregation", sources: Sequence[Source] = (), caveat: str = "") -> Figure:
     """All three on one sheet."""
     figure = _titled(found, 13, 8.5)
-    upper, lower = figure.subfigures(2, 1, height_ratios=(5, 3))
-    left, right = upper.subfigures(1, 2)
+    grid = figure.add_gridspec(2, 2, height_ratios=(5, 3))
+    left, right, lower = map(figure.add_subfigure, (grid[0, 0], grid[0, 1], grid[1, :]))
     figure.supxlabel(basemap.plain(caveat), size=7, wrap=True)
     _draw_joint(left, found)
     _draw_marginals(lower, found)
@@ -154,7 +154,8 @@ def _draw_places(figure: FigureBase, found: "Deaggregation", sources: Sequence[S
     whole = figure.get_figure(root=True)
     assert whole
     whole.draw_without_rendering()  # the labels measure the axes
-    basemap.draw_towns(axes, 12, taken=[basemap.draw_scale_bar(axes), legend.get_window_extent()])
+    taken = [basemap.draw_scale_bar(axes), legend.get_window_extent(), site[0].get_window_extent()]
+    basemap.draw_towns(axes, 12, taken=taken)
 
 
 def _span(values: Floats, shares: Floats, site: float) -> tuple[float, float]:

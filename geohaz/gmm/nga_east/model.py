@@ -29,6 +29,7 @@ class NgaEast(GroundMotionModel):
     distance_range_km = (0.0, 1500.0)
     vs30_range_m_s = (SOFTEST_M_S, HARD_ROCK_M_S)
     uses_vs30 = True
+    deaggregated_whole = True
     uses_sediment = True
 
     def __init__(self, member: str | int = "all", sigma: str = "both", sediment_taper: str = "usgs") -> None:

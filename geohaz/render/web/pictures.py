@@ -42,6 +42,7 @@ def _packed(content: "Content", picture: "Picture", step: int) -> Json:
         "unit": classes.unit,
         "edges": classes.edges,
         "colours": classes.colours,
-        "blocky": picture.file == VS30_FILE,
+        "names": classes.names,
+        "blocky": picture.file == VS30_FILE or bool(classes.names),
         "hasGaps": int(np.count_nonzero(codes == 0)) > 0,
     }

@@ -54,6 +54,11 @@ function legendOf(picture) {
     cell.style.background = colour;
     return cell;
   });
+  if (picture.names.length) {
+    for (const cell of cells) cell.style.cssText += "display:inline-block;width:1em;height:1em;margin-right:.4em";
+    const rows = picture.names.map((name, i) => element("div", {}, cells[i], name));
+    return [element("h2", {}, picture.title), ...rows];
+  }
   const unit = picture.unit === "ratio" ? "" : ` (${picture.unit})`;
   return [
     element("h2", {}, picture.title + unit),
