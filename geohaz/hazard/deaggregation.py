@@ -239,7 +239,8 @@ class _Independent(_Set):
                     ]
                     if not own:
                         continue
-                    columns, rates, slot = (np.concatenate(x, axis=-1) for x in zip(*own, strict=True))
+                    columns, rates = np.hstack([x[0] for x in own]), np.hstack([x[1] for x in own])
+                    slot: Ints = np.hstack([x[2] for x in own])
                     if part.weights is None:
                         distances_km = np.unique(np.round(columns[_RJB]))
                         slot = np.searchsorted(distances_km, np.round(columns[_RJB]))

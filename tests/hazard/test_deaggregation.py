@@ -27,7 +27,7 @@ QUAKES = {"near": (5.5, 0.23, 0.004), "far": (7.5, 1.37, 0.003)}  # magnitude, l
 FAULT = {"recurrence": "characteristic", "mag": 7.2, "dip_deg": 90, "bottom_km": 15, "interval_yr": 800}
 TWO = '{ name = "toro1997", weight = 0.4 }, { name = "campbell2003", weight = 0.6 }'
 ROCK = "[rock]\nvs30_m_s = 3000\n"
-SOIL = '[site]\nvs30 = { file = "vs30.tif", unit = "m/s" }\n'
+SOIL = '[site]\nvs30 = { file = "vs30.tif" }\n'
 SITE = ("--lon", 0, "--lat", 0, "--imt", "PGA")
 
 
