@@ -259,7 +259,7 @@ class _Independent(_Set):
         self._rates = np.bincount(index, rates)
         share = (rates + 1e-300) / np.bincount(index, rates + 1e-300)[index]
         self._keep(np.array([np.round(np.bincount(index, share * row), 9) for row in columns]))
-        self.ring = np.bincount(index, share * rings)
+        self.ring = np.bincount(index, share * rings).astype(float)
         self.slots = csr_array((rates, (slot, index)), shape=(first, len(self._rates)))
 
     def curve(self, chances: Floats) -> Floats:
