@@ -3,11 +3,18 @@
 import os
 import subprocess
 import sys
-import tempfile
-import time
 from dataclasses import dataclass
 
 GEOHAZ = (sys.executable, "-m", "geohaz")
+# A child's peak memory starts from its parent's, so a small process stands between.
+_LAUNCHER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+status = subprocess.call(sys.argv[1:], stdout=subprocess.DEVNULL)
+usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss)
+sys.exit(status)
+"""
 
 
 @dataclass(frozen=True)
@@ -21,21 +28,12 @@ def measure(*command: object, repeat: int = 1, env: dict[str, str] | None = None
     """The whole process's cost in the run of median wall time."""
     costs = []
     for _ in range(repeat):
-        with tempfile.TemporaryFile() as errors:
-            start = time.perf_counter()
-            process = subprocess.Popen(
-                list(map(str, command)),
-                stdout=subprocess.DEVNULL,
-                stderr=errors,
-                env=os.environ | (env or {}),
-            )
-            _, status, usage = os.wait4(process.pid, 0)
-            wall_s = time.perf_counter() - start
-            if status:
-                errors.seek(0)
-                sys.exit(f"{' '.join(map(str, command))} failed:\n{errors.read().decode()}")
-        per_mb = 1e6 if sys.platform == "darwin" else 1e3
-        costs.append(Cost(wall_s, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / per_mb))
+        launch = [sys.executable, "-S", "-c", _LAUNCHER, *map(str, command)]
+        run = subprocess.run(launch, capture_output=True, text=True, env=os.environ | (env or {}))
+        if run.returncode:
+            sys.exit(f"{' '.join(map(str, command))} failed:\n{run.stderr}")
+        wall_s, cpu_s, peak = map(float, run.stdout.split())
+        costs.append(Cost(wall_s, cpu_s, peak / (1e6 if sys.platform == "darwin" else 1e3)))
     return sorted(costs, key=lambda cost: cost.wall_s)[len(costs) // 2]
 
 
