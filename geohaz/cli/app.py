@@ -16,6 +16,7 @@ from geohaz.cli.import_ import import_
 from geohaz.cli.init import init
 from geohaz.cli.lookup import lookup
 from geohaz.cli.map import map_command
+from geohaz.cli.relation import relation
 from geohaz.cli.render import render
 from geohaz.cli.report import report
 from geohaz.cli.scenario import scenario
@@ -49,6 +50,7 @@ app.command()(uncertainty)
 app.command()(check)
 app.command()(init)
 app.command()(gmm)
+app.command()(relation)
 app.add_typer(catalog, name="catalog")
 app.add_typer(import_, name="import")
 app.add_typer(export, name="export")

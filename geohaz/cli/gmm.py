@@ -81,6 +81,12 @@ def gmm(
 def _model(text: str, settings: list[str], table_distance: str | None) -> "GroundMotionModel":
     from geohaz.gmm import registry
 
+    if Path(text).suffix.lower() == ".toml":
+        from geohaz.io.regional_relation import read_relation
+
+        if settings:
+            raise GeohazError(f"{text}: a fitted relation takes no --option. Remove it.")
+        return read_relation(Path(text), text)
     if text not in registry.names() and (Path(text).suffix or Path(text).is_file()):
         from geohaz.io.gmm_table import read_gmm_table
 

@@ -23,14 +23,18 @@ class Silva(CoefficientModel):
         self.name, self.citation, self.table = name, citation, table
 
     def evaluate(self, c: Coefficients, scenarios: Scenarios) -> tuple[Floats, Floats]:
-        mag = scenarios.mag
-        ln_median = (
-            c["c1"]
-            + c["c2"] * mag
-            + (c["c6"] + c["c7"] * mag) * np.log(scenarios.rjb_km + np.exp(c["c4"]))
-            + c["c10"] * (mag - 6) ** 2
-        )
+        ln_median = ln_median_g(c, scenarios.mag, scenarios.rjb_km)
         return ln_median, np.full_like(ln_median, c["sigma_total"])
+
+
+def ln_median_g(c: Coefficients, mag: Floats | float, rjb_km: Floats) -> Floats:
+    """Silva's functional form. Magnitudes and distances broadcast."""
+    return np.asarray(
+        c["c1"]
+        + c["c2"] * mag
+        + (c["c6"] + c["c7"] * mag) * np.log(rjb_km + np.exp(c["c4"]))
+        + c["c10"] * (mag - 6) ** 2
+    )
 
 
 def published_files() -> dict[str, str]:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from geohaz.errors import GeohazError
 from geohaz.gmm import registry
-from geohaz.gmm.base import Ground, Scenarios
+from geohaz.gmm.base import Ground, GroundMotionModel, Scenarios
 from geohaz.imt import Imt
 from geohaz.io import model_schema as schema
 from geohaz.io.gmm_table import read_gmm_table
@@ -55,7 +55,14 @@ def _gmm_branch(
     entry: schema.Gmm, weight: float, imts: Sequence[Imt], rock: Ground, folder: Path
 ) -> GmmBranch:
     options = dict(entry.model_extra or {})
-    if entry.file:
+    model: GroundMotionModel
+    if Path(entry.file).suffix.lower() == ".toml":
+        from geohaz.io.regional_relation import read_relation
+
+        if options:
+            raise GeohazError(f"the relation {entry.file} takes no options. Remove {', '.join(options)}.")
+        model = read_relation(folder / entry.file, entry.name or Path(entry.file).stem)
+    elif entry.file:
         distance = options.pop("distance", None)
         if distance not in ("rjb", "rrup") or options:
             raise GeohazError(f'the table {entry.file} takes one option: distance = "rjb" or "rrup".')
@@ -68,7 +75,7 @@ def _gmm_branch(
     elif entry.name:
         model = registry.create(entry.name, **options)
     else:
-        raise GeohazError("a model needs a name (see `geohaz gmm`), or the file of a table.")
+        raise GeohazError("a model needs a name (see `geohaz gmm`), or the file of a table or relation.")
     for imt in imts:  # a measure that it does not cover is a problem of the model file
         model.predict(imt, Scenarios.of(6.0, 20.0, 20.0, ground=Ground(model.vs30_range_m_s[1])))
     stated = entry.model_dump(exclude={"name", "weight"}, exclude_defaults=True)

@@ -50,6 +50,32 @@ class SingleCorner:
 
 
 @dataclass(frozen=True)
+class DoubleCorner:
+    """Two ω-squared sources, of which the upper has a share of the moment (Atkinson & Boore, 1995).
+
+    Each pair (a, b) gives log10 of its quantity as a + b M. The duration is the lower corner's period.
+    """
+
+    log10_lower_hz: tuple[float, float]
+    log10_upper_hz: tuple[float, float]
+    log10_upper_share: tuple[float, float]
+
+    def terms(self, mag: Floats | float) -> list[Floats]:
+        """The lower corner, the upper corner and the upper one's share."""
+        laws = (self.log10_lower_hz, self.log10_upper_hz, self.log10_upper_share)
+        return [np.asarray(10 ** (a + b * np.asarray(mag))) for a, b in laws]
+
+    def shape(self, frequency_hz: Floats, mag: Floats | float, vs_km_s: float) -> Floats:
+        lower_hz, upper_hz, share = (term[..., None] for term in self.terms(mag))
+        return (1 - share) / (1 + (frequency_hz / lower_hz) ** 2) + share / (
+            1 + (frequency_hz / upper_hz) ** 2
+        )
+
+    def duration_s(self, mag: Floats | float, vs_km_s: float) -> Floats:
+        return 1 / self.terms(mag)[0]
+
+
+@dataclass(frozen=True)
 class WavePath:
     """Spreading as R^-exponent between hinges (one more exponent than hinges), and Q = q0 f^q_exponent."""
 
