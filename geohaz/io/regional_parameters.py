@@ -15,7 +15,10 @@ from geohaz.io.model_schema import Problems, Table, validated
 from geohaz.motion.point_source import DoubleCorner, SingleCorner, WavePath
 from geohaz.motion.regional_simulation import Crust, Earthquake, Region, Scatter
 
-_SOURCES = {"single-corner": schema.SingleCornerSource, "double-corner": schema.DoubleCornerSource}
+_SOURCES: dict[str, type[Table]] = {
+    "single-corner": schema.SingleCornerSource,
+    "double-corner": schema.DoubleCornerSource,
+}
 _TABLES: dict[str, type[Table]] = {
     "simulation": schema.Simulation,
     "depth": schema.Depth,
@@ -150,7 +153,7 @@ def _conflicts(tables: dict[str, Any]) -> list[str]:
         for mag, low, median, high in zip(mags, *lists, strict=False):
             if not low <= median <= high:
                 found.append(
-                    f"depth.median_km is {median:g} at M {mag:g}. Keep it within min_km and max_km, {low:g} to {high:g}."
+                    f"depth.median_km is {median:g} at M {mag:g}. Keep it from min_km to max_km, {low:g} to {high:g}."
                 )
         if any(_saturation(depth, mag) > _MOST_SATURATION for mag in mags):
             found.append(

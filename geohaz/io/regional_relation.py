@@ -85,7 +85,7 @@ def write_relation(relation: schema.Relation, path: Path) -> None:
 
 def check_replaceable(path: Path) -> None:
     """Refuse to write a relation over any other kind of file, such as model.toml."""
-    if path.exists() and not (path.is_file() and b"c10" in path.read_bytes()):
+    if path.exists() and not (path.is_file() and b'form = "silva2002"' in path.read_bytes()):
         raise GeohazError(f"{path}: exists, and is not a fitted relation. Give the output another name.")
 
 

@@ -29,13 +29,13 @@ class Parameters(Table):
     format_version: int
     name: str = ""
     description: str = ""
-    simulation: Tables = {}
-    source: Tables = {}
-    depth: Tables = {}
-    path: Tables = {}
-    site: Tables = {}
-    crust: Tables = {}
-    measures: Tables = {}
+    simulation: Tables = Field(default_factory=dict)
+    source: Tables = Field(default_factory=dict)
+    depth: Tables = Field(default_factory=dict)
+    path: Tables = Field(default_factory=dict)
+    site: Tables = Field(default_factory=dict)
+    crust: Tables = Field(default_factory=dict)
+    measures: Tables = Field(default_factory=dict)
 
 
 class Simulation(Table):
@@ -70,7 +70,7 @@ class WavePath(Table):
     spreading_exponents: Annotated[list[Annotated[StrictFloat, Field(ge=-0.5, le=3)]], _ONE_OR_EACH]
     spreading_exponents_per_mag: Annotated[
         list[Annotated[StrictFloat, Field(ge=-0.3, le=0.3)]], _ONE_OR_EACH
-    ] = []
+    ] = Field(default_factory=list)
     q0: Annotated[StrictFloat, Field(ge=30, le=10_000)]
     q_exponent: Annotated[StrictFloat, Field(ge=0, le=1.2)]
     q0_sigma_ln: Scatter
@@ -93,7 +93,7 @@ class Crust(Table):
 class Measures(Table):
     periods_s: Annotated[list[Period], Field(min_length=2, max_length=120), _RISING]
     modelling_sigma_ln: Annotated[list[Sigma], _ONE_OR_EACH]
-    parametric_sigma_ln: Annotated[list[Sigma], _ONE_OR_EACH] = []
+    parametric_sigma_ln: Annotated[list[Sigma], _ONE_OR_EACH] = Field(default_factory=list)
 
 
 class Row(Table):
@@ -119,4 +119,4 @@ class Relation(Table):
     distance_range_km: Annotated[list[Distance], Field(min_length=2, max_length=2), _RISING]
     vs30_m_s: Annotated[StrictFloat, Field(ge=50, le=5000)]
     coefficients: Annotated[list[Row], Field(min_length=2)]
-    provenance: dict[str, Any] = {}
+    provenance: dict[str, Any] = Field(default_factory=dict)
