@@ -126,11 +126,16 @@ def test_sampled_fractiles_converge_to_the_listed_ones(south_carolina):
         found = compute_uncertainty(south_carolina, -81.03, 34.0, imt="PGA", fractiles=fractiles, **sampling)
         return np.array([found.spectrum("2%", q)["PGA"] for q in fractiles])
 
+    def curves(fractiles=asked, **sampling):
+        """The bound holds at each level. A motion read between levels also feels the neighbouring ones."""
+        found = compute_uncertainty(south_carolina, -81.03, 34.0, imt="PGA", fractiles=fractiles, **sampling)
+        return np.array([found.fractiles["PGA"][q] for q in fractiles])
+
     listed, errors = motions(), []
     for count in (400, 20_000):
         sampled, margin = motions(samples=count), 4 * np.sqrt(asked * (1 - asked) / count)
-        assert (motions(asked - margin) <= sampled).all()
-        assert (sampled <= motions(asked + margin)).all()
+        assert (curves(asked - margin) <= curves(samples=count) * (1 + 1e-9)).all()
+        assert (curves(samples=count) <= curves(asked + margin) * (1 + 1e-9)).all()
         errors.append(np.abs(sampled / listed - 1).mean())
     assert errors[1] < errors[0] / 2
     assert (motions(samples=50, seed=1) == motions(samples=50, seed=1)).all()
