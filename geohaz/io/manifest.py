@@ -93,6 +93,7 @@ class Manifest:
             "half_space": asdict(self.response.half_space),
             "pga_mag": self.response.pga_mag,
             "pga_distance_km": self.response.pga_distance_km,
+            "method": self.response.method,
         }
         content = {
             "format_version": FORMAT_VERSION,
@@ -155,6 +156,7 @@ class Manifest:
             HalfSpace(**site["half_space"]),
             float(site["pga_mag"]),
             float(site["pga_distance_km"]),
+            site.get("method", "quarter-wavelength"),
         )
         corner = (float(grid[key]) for key in ("west", "south", "resolution_deg"))
         return cls(

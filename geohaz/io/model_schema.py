@@ -189,7 +189,7 @@ class Vs30Raster(Table):
 
 
 class Site(Table):
-    method: Literal["quarter-wavelength", "coastal-plain", "vs30"] | None = None
+    method: Literal["quarter-wavelength", "layered", "coastal-plain", "vs30"] | None = None
     thickness: Thickness | None = None
     vs30_m_s: Vs30 | None = None
     vs30: Vs30Raster | None = None

@@ -15,6 +15,7 @@ _COLUMN = {"thickness", "layers", "half_space"}
 # What each method needs, and what else it takes.
 _KEYS = {
     "quarter-wavelength": (_COLUMN, {"pga_mag", "pga_distance_km"}),
+    "layered": (_COLUMN, {"pga_mag", "pga_distance_km"}),
     "coastal-plain": ({"thickness"}, {"vs30", "vs30_m_s"}),
     "vs30": (set(), {"vs30", "vs30_m_s"}),
 }
@@ -56,7 +57,9 @@ def _response(site: schema.Site, gmms: Sequence[GroundMotionModel], rock: Ground
         )
     layers = tuple(Layer(one.vs_m_s, one.density_kg_m3, one.q, one.thickness_m) for one in site.layers)
     half_space = HalfSpace(site.half_space.vs_m_s, site.half_space.density_kg_m3)
-    return SiteResponse(layers, half_space, site.pga_mag, site.pga_distance_km)
+    return SiteResponse(
+        layers, half_space, site.pga_mag, site.pga_distance_km, site.method or "quarter-wavelength"
+    )
 
 
 def _thickness(source: schema.Thickness | None, folder: Path) -> SiteField | None:

@@ -32,7 +32,6 @@ from geohaz.render.atlas_sheet import (
     paragraph,
 )
 from geohaz.render.content import Content, Picture
-from geohaz.site.quarter_wavelength import quarter_wavelength
 from geohaz.site.response import SiteResponse
 
 _PNG_DPI = 200
@@ -198,11 +197,9 @@ def _draw_transfer(content: Content, response: SiteResponse, imts: Sequence[Imt]
     by_depth.set_xscale("symlog", linthresh=1, linscale=0.3)
     by_depth.set(title="The factor on each measure", xlabel="Sediment thickness (m)", ylabel="Soil over rock")
     by_depth.set_xlim(0, thickest_m)
-    frequency_hz = np.geomspace(0.1, 50, 300)
+    frequency_hz = np.geomspace(0.1, 50, 1500)
     for i, depth_m in enumerate(one for one in _THICKNESSES_M if one <= 1.5 * thickest_m):
-        ratio = quarter_wavelength(
-            response.layers, response.half_space, frequency_hz, np.array(float(depth_m))
-        )
+        ratio = response.fourier_ratio(frequency_hz, np.array(float(depth_m)))
         colour = colormaps["magma"](0.85 * i / len(_THICKNESSES_M))
         by_frequency.semilogx(frequency_hz, ratio, color=colour, label=f"{depth_m:,} m")
     by_frequency.set(title="Fourier amplitude, by thickness", xlabel="Frequency (Hz)", xlim=(0.1, 50))
@@ -216,9 +213,10 @@ def _draw_transfer(content: Content, response: SiteResponse, imts: Sequence[Imt]
         f"{one.density_kg_m3:g} kg/m³, Q {one.q:g}"
         for one in response.layers
     )
+    scope = "Every factor" if response.method == "layered" else "The PGA factor"
     notes = (
-        f"Linear, quarter-wavelength response. From the surface down: {column}; a half-space at "
-        f"{response.half_space.vs_m_s:g} m/s, {response.half_space.density_kg_m3:g} kg/m³. The PGA factor is for "
+        f"Linear, {response.method} response. From the surface down: {column}; a half-space at "
+        f"{response.half_space.vs_m_s:g} m/s, {response.half_space.density_kg_m3:g} kg/m³. {scope} is for "
         f"magnitude {response.pga_mag:g} at {response.pga_distance_km:g} km."
     )
     paragraph(figure, notes, (LEFT, BOTTOM + 0.04, RIGHT - LEFT, 0.065), 9)

@@ -1,7 +1,7 @@
 """The factor from rock motion to the motion on top of a site's sediments."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from geohaz.imt import Imt
 from geohaz.motion.regions import eastern_hard_rock
 from geohaz.motion.rvt import expected_peak, frequency_grid_hz
 from geohaz.site.column import HalfSpace, Layer
+from geohaz.site.layered import layered
 from geohaz.site.quarter_wavelength import quarter_wavelength
 
 # 13 to 0.5 Hz, where Chapman & Talwani found the Fourier ratio close to the response-spectral ratio.
@@ -19,6 +20,10 @@ _THICKEST_M = 25_000.0
 # The PGA ratio is tabulated evenly in ln(1 + thickness / 0.1 m).
 _PGA_SCALE_M = 0.1
 _PGA_NODES = np.linspace(0.0, np.log1p(_THICKEST_M / _PGA_SCALE_M), 400)
+# Resonances need finer tables: thicknesses and frequencies both under 1% apart.
+_LAYERED_NODES = np.linspace(0.0, _PGA_NODES[-1], 1500)
+_LAYERED_HZ = np.geomspace(0.01, 200, 1200)
+_TRANSFER_FUNCTIONS = {"quarter-wavelength": quarter_wavelength, "layered": layered}
 
 
 @dataclass(frozen=True)
@@ -26,13 +31,14 @@ class SiteResponse:
     """Linear response of layers, listed from the surface down, of which one varies in thickness.
 
     The PGA factor depends on the incoming spectrum, which is that of an earthquake of magnitude `pga_mag`
-    at `pga_distance_km` on eastern hard rock.
+    at `pga_distance_km` on eastern hard rock. With the `layered` method, every factor does.
     """
 
     layers: tuple[Layer, ...]
     half_space: HalfSpace
     pga_mag: float = 7.3
     pga_distance_km: float = 30.0
+    method: str = "quarter-wavelength"
     _warned: set[Imt] = field(default_factory=set, init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -46,6 +52,10 @@ class SiteResponse:
             problems.append(f"pga_mag is {self.pga_mag:g}. Give a moment magnitude from 3 to 9.5.")
         if not 1 <= self.pga_distance_km <= 1000:
             problems.append(f"pga_distance_km is {self.pga_distance_km:g}. Give 1 to 1000 km.")
+        if self.method not in _TRANSFER_FUNCTIONS:
+            problems.append(
+                f'There is no site method "{self.method}". Give {" or ".join(_TRANSFER_FUNCTIONS)}.'
+            )
         if problems:
             raise GeohazError(*problems)
 
@@ -57,20 +67,30 @@ class SiteResponse:
                 f"A sediment thickness of {sediment_m[impossible][0]:g} m is not possible. Give 0 to "
                 f"{_THICKEST_M:g} m; in a raster, declare the value that marks missing cells as nodata."
             )
+        if self.method == "layered":
+            ratios = _layered_ratios(self, imt.period_s)
+            return np.asarray(np.interp(np.log1p(sediment_m / _PGA_SCALE_M), _LAYERED_NODES, ratios))
         if imt.period_s == 0:
             return np.asarray(np.interp(np.log1p(sediment_m / _PGA_SCALE_M), _PGA_NODES, self._pga_ratios))
         self._warn_if_unchecked(imt)
-        return quarter_wavelength(self.layers, self.half_space, 1 / imt.period_s, sediment_m)
+        return self.fourier_ratio(1 / imt.period_s, sediment_m)
+
+    def fourier_ratio(self, frequency_hz: Floats | float, sediment_m: Floats) -> Floats:
+        """Surface over rock-outcrop Fourier amplitude. Frequencies and thicknesses broadcast."""
+        return _TRANSFER_FUNCTIONS[self.method](self.layers, self.half_space, frequency_hz, sediment_m)
 
     @cached_property
     def _pga_ratios(self) -> Floats:
-        region, frequency_hz = eastern_hard_rock(), frequency_grid_hz()
+        frequency_hz, sediment_m = frequency_grid_hz(), _PGA_SCALE_M * np.expm1(_PGA_NODES)
+        return self._peak_ratios(frequency_hz, self.fourier_ratio(frequency_hz, sediment_m[:, None]), 0.0)
+
+    def _peak_ratios(self, frequency_hz: Floats, columns: Floats, period_s: float) -> Floats:
+        """Random-vibration peaks through each of `columns[n, frequency]`, over the peak on rock."""
+        region = eastern_hard_rock()
         rock = region.spectrum_g_s(frequency_hz, self.pga_mag, self.pga_distance_km)
         duration_s = region.duration_s(self.pga_mag, self.pga_distance_km)
-        sediment_m = _PGA_SCALE_M * np.expm1(_PGA_NODES)
-        columns = quarter_wavelength(self.layers, self.half_space, frequency_hz, sediment_m[:, None])
-        soil_g = expected_peak(frequency_hz, rock, duration_s, filters=columns)
-        return soil_g / expected_peak(frequency_hz, rock, duration_s)
+        soil_g = expected_peak(frequency_hz, rock, duration_s, period_s, filters=columns)
+        return soil_g / expected_peak(frequency_hz, rock, duration_s, period_s)
 
     def _warn_if_unchecked(self, imt: Imt) -> None:
         shortest_s, longest_s = _CHECKED_PERIODS_S
@@ -81,3 +101,14 @@ class SiteResponse:
                 "the ratio of response spectra only from 0.5 to 13 Hz. At higher frequencies it can be far "
                 "too low on thick sediments. Use a site-specific analysis for this period."
             )
+
+
+@lru_cache(maxsize=256)
+def _layered_ratios(response: SiteResponse, period_s: float) -> Floats:
+    return response._peak_ratios(_LAYERED_HZ, _layered_columns(response), period_s)
+
+
+@lru_cache(maxsize=1)
+def _layered_columns(response: SiteResponse) -> Floats:
+    parts = np.array_split(_PGA_SCALE_M * np.expm1(_LAYERED_NODES), 50)
+    return np.concatenate([response.fourier_ratio(_LAYERED_HZ, part[:, None]) for part in parts])
