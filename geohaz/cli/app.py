@@ -16,6 +16,7 @@ from geohaz.cli.import_ import import_
 from geohaz.cli.init import init
 from geohaz.cli.lookup import lookup
 from geohaz.cli.map import map_command
+from geohaz.cli.record import record
 from geohaz.cli.relation import relation
 from geohaz.cli.render import render
 from geohaz.cli.report import report
@@ -46,6 +47,7 @@ app.command()(report)
 app.command()(deagg)
 app.command()(spectrum)
 app.command()(scenario)
+app.command()(record)
 app.command()(uncertainty)
 app.command()(check)
 app.command()(init)

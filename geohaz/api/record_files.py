@@ -1,0 +1,87 @@
+"""Writing a set of records, with its tables and plots, whole or not at all."""
+
+import json
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from geohaz import __version__
+from geohaz.api.records import Recipe, RecordSet
+from geohaz.errors import GeohazError
+from geohaz.io.manifest import FORMAT_VERSION
+from geohaz.io.records import write_record
+from geohaz.io.row_text import csv_text
+from geohaz.io.staging import MANIFEST, staging
+from geohaz.render.records import draw_records
+
+
+def check_folder(folder: Path, recipe: Recipe) -> None:
+    """Writing replaces what the folder's manifest lists, which must be earlier records and not this run's input."""
+    if not (folder / MANIFEST).exists():
+        return
+    earlier = None
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        manifest = json.loads((folder / MANIFEST).read_bytes())
+        earlier = {(folder / name).resolve() for name in manifest["files"]} if "records" in manifest else None
+    if earlier is None:
+        raise GeohazError(
+            f"{folder}: holds another kind of result, which would be lost. Choose another folder."
+        )
+    for path in (*recipe.own, recipe.target_file):
+        if path and path.resolve() in earlier:
+            raise GeohazError(f"{path}: is an input, and would be replaced. Choose another output folder.")
+
+
+def write_records(made: RecordSet, folder: Path) -> None:
+    """Each record as .AT2, .csv, .shake and .png; then summary.csv, spectra.csv, spectra.png and the manifest."""
+    site, recipe, rows = made.site, made.recipe, list(made.rows())
+    check_folder(folder, recipe)
+    with staging(folder) as stage:
+        for name, one in zip(made.names, made.records, strict=True):
+            event = (
+                one.origin if one.mag is None else f"Simulated M {one.mag:.2f} at {one.distance_km:.1f} km"
+            )
+            title = f"{'FAILED ITS CHECK. ' * bool(one.failures)}geohaz. {made.title}. {site.model.caveat}"
+            for suffix in ("AT2", "csv", "shake"):
+                write_record(stage.path(f"{name}.{suffix}"), one.motion, title, f"{event}, {made.treatment}")
+        periods_s = made.records[0].check.periods_s
+        spectra = {
+            "period_s": periods_s,
+            "target_g": made.target.at(periods_s),
+            "stated_g": made.stated.at(periods_s),
+        }
+        spectra |= {
+            f"{name}_g": one.check.spectrum_g for name, one in zip(made.names, made.records, strict=True)
+        }
+        _write_table(stage.path("spectra.csv"), {key: values.tolist() for key, values in spectra.items()})
+        _write_table(stage.path("summary.csv"), {key: [row[key] for row in rows] for key in rows[0]})
+        draw_records(made, stage.path)
+        about = {
+            "lon": site.lon,
+            "lat": site.lat,
+            "condition": site.condition,
+            "given_sediment_m": site.sediment_m,
+            "given_vs30_m_s": site.vs30_m_s,
+            "treatment": made.treatment,
+            "seed": None if recipe.own else recipe.seed,
+            "damping": 0.05,
+        }
+        manifest = {
+            "format_version": FORMAT_VERSION,
+            "geohaz_version": __version__,
+            "model_name": site.model.name,
+            "caveat": site.model.caveat,
+            "records": about,
+            "files": stage.inventory(),
+        }
+        stage.path(MANIFEST).write_text(json.dumps(manifest, indent=1), encoding="utf-8")
+        stage.commit()
+
+
+def _write_table(path: Path, columns: Mapping[str, list[Any]]) -> None:
+    rounded = {
+        key: [float(f"{cell:.6g}") if isinstance(cell, float) else cell for cell in cells]
+        for key, cells in columns.items()
+    }
+    path.write_text("".join(csv_text(rounded)), encoding="utf-8", newline="")

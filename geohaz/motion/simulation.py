@@ -1,0 +1,49 @@
+"""Acceleration histories by the stochastic method: windowed noise, given a model's spectrum (Boore, 2003)."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy import fft
+
+from geohaz.arrays import Floats
+from geohaz.motion.accelerogram import Accelerogram
+from geohaz.motion.baseline import displacement_g_s2, end_taper, second_difference
+from geohaz.motion.point_source import PointSourceModel
+
+# The Saragoni-Hart window peaks at 0.2 of twice the duration, and has fallen to 0.05 at twice the duration.
+_PEAK_AT, _END_LEVEL = 0.2, 0.05
+_POWER = -_PEAK_AT * math.log(_END_LEVEL) / (1 + _PEAK_AT * (math.log(_PEAK_AT) - 1))
+_WINDOW_LENGTH = 1.25
+
+
+def point_distance_km(mag: float, rupture_distance_km: float) -> float:
+    """The distance of a point that stands for a whole rupture (Yenier & Atkinson, 2015)."""
+    return math.hypot(rupture_distance_km, 10 ** (-0.405 + 0.235 * mag))
+
+
+def simulate_record(
+    model: PointSourceModel,
+    mag: float,
+    distance_km: float,
+    rng: np.random.Generator,
+    time_step_s: float = 0.005,
+    site_gain: Callable[[Floats], Floats] | None = None,
+) -> Accelerogram:
+    """One horizontal component. `site_gain` multiplies the Fourier amplitude at each frequency in Hz."""
+    span_s = 2 * float(model.duration_s(mag, distance_km))
+    along = np.arange(0, _WINDOW_LENGTH, time_step_s / span_s) / _PEAK_AT
+    noise = rng.standard_normal(len(along)) * (along * np.exp(1 - along)) ** _POWER
+    # The spectrum acts as a filter that spreads the noise both ways, by about the source's duration.
+    pad = round((2 + 0.5 * float(model.source.duration_s(mag, model.vs_km_s))) / time_step_s)
+    count = len(noise) + 2 * pad
+    size = fft.next_fast_len(2 * count, real=True)
+    frequency_hz = fft.rfftfreq(size, time_step_s)[1:]
+    amplitude = model.spectrum_g_s(frequency_hz, mag, distance_km) * (
+        site_gain(frequency_hz) if site_gain else 1
+    )
+    unit = fft.rfft(np.pad(noise, (pad, 0)), size) / np.sqrt(np.sum(noise**2))  # mean square of one
+    whole = Accelerogram(fft.irfft(unit * np.r_[0, amplitude], size) / time_step_s, time_step_s)
+    displacement = displacement_g_s2(whole, 0.5 / (count * time_step_s))[:count]
+    taper = end_taper(Accelerogram(whole.acceleration_g[:count], time_step_s))
+    return Accelerogram(second_difference(displacement * taper, time_step_s), time_step_s)
