@@ -3,7 +3,7 @@
     python benchmarks/speed.py --openquake ENV/bin/oq --usgs FOLDER   # both programs; OpenQuake takes about 40 minutes
     python benchmarks/speed.py --usgs FOLDER                          # geohaz alone, against OpenQuake's stored run
 
-Names after the options choose parts: state, dipping, carolina, fine, nation, first, peak.
+Names after the options choose parts: state, dipping, carolina, fine, sources, nation, first, peak.
 """
 
 import argparse
@@ -13,6 +13,7 @@ import warnings
 from pathlib import Path
 
 import numpy as np
+import shapely
 from measure import GEOHAZ, Cost, measure, report
 from peer import DIPPING, STATE, Job
 from threadpoolctl import threadpool_limits
@@ -20,6 +21,7 @@ from threadpoolctl import threadpool_limits
 import geohaz
 from geohaz.hazard.engine import Engine
 from geohaz.hazard.interpolation import STANDARD_LEVELS_G, level_at
+from geohaz.io.model_writer import Layer, write_model
 
 
 def against_openquake(job: Job, folder: Path, target: int) -> Path:
@@ -98,6 +100,34 @@ def fine(folder: Path) -> None:
     print(f"  two threads are {one.wall_s / two.wall_s:.2f} times as fast; the target is 1.8")
 
 
+def sources(folder: Path) -> None:
+    """Random faults and zones, each with its own rate, b-value, largest magnitude and rake."""
+    costs = []
+    for count in (100, 1000):
+        random, rows = np.random.default_rng(0), []
+        for _ in range(count):
+            rows.append({"a_value": random.uniform(1, 2), "b_value": random.uniform(0.7, 1.1)})
+            rows[-1] |= {"max_mag": random.uniform(6.6, 7.4), "rake_deg": random.uniform(-180, 180)}
+        corners = random.uniform((-85, 31), (-77, 37), (count, 2))
+        ends = corners + random.uniform(0.1, 0.4, (count, 2))
+        files = {
+            "zones.geojson": Layer(shapely.box(*corners.T, *ends.T), rows),
+            "faults.geojson": Layer(shapely.linestrings(np.stack([corners, ends], axis=1)), rows),
+        }
+        shared = {"recurrence": "gutenberg-richter", "min_mag": 6}
+        layers = {
+            "zones": {"file": "zones.geojson", "type": "area", "depth_km": 8, **shared},
+            "faults": {"file": "faults.geojson", "type": "fault", "dip_deg": 90, "bottom_km": 15, **shared},
+        }
+        settings = {"format_version": 1, "ground_motion": {"all": {"models": [{"name": "sadigh1997"}]}}}
+        write_model(folder / str(count), settings | {"sources": layers}, files)
+        costs.append(
+            make_map(folder / str(count), folder, "--bounds", -83, 32, -79, 36, "--resolution", 0.05)
+        )
+        report(f"{count:,} faults and {count:,} zones, {cells(folder):,} cells", costs[-1])
+    print(f"  ten times the sources: {costs[1].cpu_s / costs[0].cpu_s:.1f} times the CPU")
+
+
 def nation(folder: Path) -> None:
     if not ARGUMENTS.usgs:
         print("USGS 2018 model: give --usgs FOLDER")
@@ -143,8 +173,8 @@ def peak(folder: Path) -> None:
         start = time.process_time()
         engine.rates(lon, lat)
         per_cell_s = (time.process_time() - start) / len(lon)
-    products = sum(hasattr(term, "_nodes") for terms in engine.terms.values() for term in terms)
-    share = 2 * products * 180 * columns / per_cell_s / rates["peak"]
+    rows = sum(term.footprint_rows for terms in engine.terms.values() for term in terms)
+    share = 2 * rows * columns / per_cell_s / rates["peak"]
     print(
         f"peak {rates['peak'] / 1e9:.0f} GFLOP/s; the product h K runs at {rates['h K'] / rates['peak']:.0%} of it"
     )
@@ -153,7 +183,7 @@ def peak(folder: Path) -> None:
     )
 
 
-PARTS = {part.__name__: part for part in (state, dipping, carolina, fine, nation, first, peak)}
+PARTS = {part.__name__: part for part in (state, dipping, carolina, fine, sources, nation, first, peak)}
 parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
 parser.add_argument("--openquake", help="OpenQuake's `oq` command")
 parser.add_argument("--usgs", help="the folder of the USGS 2018 model")

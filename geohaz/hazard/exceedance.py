@@ -65,6 +65,8 @@ class Exceedance:
             for weight, model in branch.model.parts():
                 method = "several" if gmm_class.has_steps else model.distance
                 self._parts.setdefault(method, []).append((branch, weight * branch.weight, model))
+        self._same_rake: dict[float, float] = {}
+        self._rake_by_answer: dict[bytes, float] = {}
         self._rows: dict[tuple[str, int, float, float], Floats] = {}
 
     def predictions(self, scenarios: Scenarios, method: str | None = None) -> Iterator[Prediction]:
@@ -134,13 +136,14 @@ class Exceedance:
         """Each rake replaced by the first that the tabulated models cannot tell from it."""
         rakes, index = np.unique(rake_deg, return_inverse=True)
         methods = [name for name in _DISTANCE_ROW if name in self._parts]
-        if len(rakes) == 1 or not methods:
-            return rake_deg
-        scenarios = Scenarios.of([5.2, 7.1], [8.0, 60.0], [9.0, 61.0], rakes[:, None], self.ground)
-        found = [(one.ln_median, one.sigma) for name in methods for one in self.predictions(scenarios, name)]
-        answers = np.reshape(found, (-1, len(rakes), 2)).swapaxes(0, 1).reshape(len(rakes), -1)
-        _, first, alike = np.unique(answers.round(10), axis=0, return_index=True, return_inverse=True)
-        return np.asarray(rakes[first[alike.ravel()[index]]])
+        if methods and (new := [rake for rake in rakes.tolist() if rake not in self._same_rake]):
+            scenarios = Scenarios.of([5.2, 7.1], [8.0, 60.0], [9.0, 61.0], np.c_[new], self.ground)
+            found = [
+                (one.ln_median, one.sigma) for name in methods for one in self.predictions(scenarios, name)
+            ]
+            for rake, answer in zip(new, np.reshape(found, (-1, len(new), 2)).swapaxes(0, 1), strict=True):
+                self._same_rake[rake] = self._rake_by_answer.setdefault(answer.round(10).tobytes(), rake)
+        return np.array([self._same_rake.get(rake, rake) for rake in rakes.tolist()])[index]
 
     def _chances(self, scenarios: Scenarios, method: str) -> Floats:
         """The weighted chances of the models of one method, by measure and level, and by scenario."""
