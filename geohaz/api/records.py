@@ -167,6 +167,10 @@ def design_records(site: RecordSite, recipe: Recipe) -> RecordSet:
                 factor = (target.at(at_s) / response_spectrum_g(seed, at_s)).item()
             motion = seed = seed.scaled(factor)
             check = Check.of(motion, seed, target)
+            if own:  # the user's record is only multiplied, so any drift is its own
+                for fault in check.failures(matched=False):
+                    warn(f"{origin}: {fault}. Correct its baseline, or match it.")
+                return DesignRecord(motion, seed, factor, check, [], origin)
         return DesignRecord(motion, seed, factor, check, check.failures(recipe.adjust == "match"), origin)
 
     records = [adjusted(one, path.name) for one, path in zip(own, recipe.own, strict=True)]

@@ -10,6 +10,7 @@ import math
 import numpy as np
 from scipy import fft
 from scipy.linalg import cho_factor, cho_solve
+from scipy.ndimage import maximum_filter1d
 from threadpoolctl import threadpool_limits
 
 from geohaz.arrays import Floats, Ints
@@ -23,6 +24,7 @@ _LN_STEP = 0.03
 _AIM = 1.04  # a little high, since the band has more room above than below
 _GOOD = (0.95, 1.2)
 _FOURIER_PASSES, _WAVELET_PASSES, _ROUNDS = 6, 25, 3
+_SAFE, _REPAIRS = (0.925, 1.28), 3
 _RIDGE = 0.03
 
 
@@ -47,8 +49,15 @@ def match(seed: Accelerogram, target: Target) -> tuple[Accelerogram, Accelerogra
             for _ in range(_FOURIER_PASSES):
                 matcher.restore_envelope()
                 matcher.adjust_amplitudes()
-            matcher.add_wavelets()
-            check = Check.of(matcher.record, seed, target)
+            for _ in range(_REPAIRS):
+                matcher.add_wavelets()
+                check = Check.of(matcher.record, seed, target)
+                # A spectrum has sharp notches, which can fall between the oscillators. Those join them.
+                beyond = np.maximum(_SAFE[0] - check.ratios, check.ratios - _SAFE[1])
+                worst = (beyond > 0) & (beyond == maximum_filter1d(beyond, 5))
+                if not len(new_s := np.setdiff1d(check.periods_s[worst], matcher.periods_s)):
+                    break
+                matcher.watch(np.union1d(matcher.periods_s, new_s))
             if not check.failures(matched=True):
                 break
     return matcher.record, seed, check
@@ -57,8 +66,9 @@ def match(seed: Accelerogram, target: Target) -> tuple[Accelerogram, Accelerogra
 def _aim_g(target: Target, periods_s: Floats, time_step_s: float) -> Floats:
     """Where the target dips below PGA, the stiff oscillators share one level that is in the band of them all."""
     # Programs that join samples by straight lines read short periods low, so those are aimed higher.
-    lift = np.interp(periods_s / time_step_s, [2, 4, 7, 16], [1, 1.08, 1.08, 1])
-    aim_g = _AIM * lift * target.at(periods_s)
+    resonant = np.maximum(1 - (target.has_pga * target.values_g[0] / target.at(periods_s)) ** 2, 0)
+    lift = np.interp(periods_s / time_step_s, [2, 3.5, 5, 8, 16], [0, 0.16, 0.16, 0.07, 0])
+    aim_g = _AIM * (1 + lift * resonant) * target.at(periods_s)
     if (dip := target.dip) is not None:
         level_g = math.sqrt(BAND[0] * target.values_g[0] * BAND[1] * target.values_g[dip])
         level_g = min(level_g, _AIM * target.values_g[0])
@@ -70,27 +80,29 @@ def _aim_g(target: Target, periods_s: Floats, time_step_s: float) -> Floats:
 class _Matcher:
     def __init__(self, seed: Accelerogram, target: Target) -> None:
         self.step_s, self.count = seed.time_step_s, len(seed.acceleration_g)
-        self.periods_s = periods_s = target.grid_s(_LN_STEP)
-        self.target_g, self.aim_g = target.at(periods_s), _aim_g(target, periods_s, self.step_s)
-        longest_s = float(periods_s[-1])
+        self.target, longest_s = target, float(target.periods_s[-1])
         self.size = fft.next_fast_len(self.count + round(12 * longest_s / self.step_s), real=True)
         self.frequency_hz = fft.rfftfreq(self.size, self.step_s)
-        ratio = np.outer(periods_s, self.frequency_hz)
-        self.transfer = (1 / (1 - ratio**2 + 2j * STANDARD_DAMPING * ratio)).astype(np.complex64)
-        self.impulses = fft.irfft(self.transfer, self.size)
         # With under three samples a cycle, peaks fall between samples, and programs disagree about them.
         self.high_cut = 1 / np.hypot(1, (self.frequency_hz * time_step_for(target) / 0.3) ** 6)
         self.taper = end_taper(seed)
         low_cut_hz = min(0.5 / longest_s, 2.5 / (self.count * self.step_s))
         self.displacement = displacement_g_s2(seed, low_cut_hz) * self.taper
         self.blur_s = max(seed.duration_s / 10, 0.1)
-        self.seed_power = self._power(seed.acceleration_g, self.blur_s)
+        self.seed_g = seed.acceleration_g
+        self.seed_power = self._power(self.seed_g, self.blur_s)
+        self.watch(target.grid_s(_LN_STEP))
+
+    def watch(self, periods_s: Floats) -> None:
+        """Set the oscillators to be matched."""
+        self.periods_s = periods_s
+        self.target_g, self.aim_g = self.target.at(periods_s), _aim_g(self.target, periods_s, self.step_s)
+        ratio = np.outer(periods_s.astype(np.float32), self.frequency_hz.astype(np.float32))
+        self.transfer = 1 / (1 - ratio**2 + 2j * STANDARD_DAMPING * ratio)
+        self.impulses = fft.irfft(self.transfer, self.size)
         # A wavelet lies where the seed shakes, give or take a part of its own period.
         octaves = np.ceil(np.log2(np.maximum(periods_s / 3 / self.blur_s, 1))).tolist()
-        shapes = {
-            n: np.sqrt(self._power(seed.acceleration_g, self.blur_s * 2**n)) * self.taper
-            for n in set(octaves)
-        }
+        shapes = {n: np.sqrt(self._power(self.seed_g, self.blur_s * 2**n)) * self.taper for n in set(octaves)}
         self.envelopes = [shapes[n] for n in octaves]
         self.wavelets = [self._wavelet(period_s) for period_s in periods_s.tolist()]
 

@@ -42,14 +42,18 @@ def _peaks(ground: Floats, step_s: float, omega: Floats, damping: float) -> Floa
     decay = np.exp(turn)
     of_new = step_s * ((decay - 1) / turn - 1) / turn
     of_old = step_s * (decay - 1) / turn - of_new
-    state, peak = np.zeros_like(decay), np.zeros_like(omega)
+    # Real and imaginary parts are kept apart, so that the oscillators advance several at a time.
+    decay_re, old_re, new_re = decay.real.copy(), of_old.real.copy(), of_new.real.copy()
+    decay_im, old_im, new_im = decay.imag.copy(), of_old.imag.copy(), of_new.imag.copy()
+    real, imag, peak = np.zeros_like(omega), np.zeros_like(omega), np.zeros_like(omega)
     for i in range(1, len(ground)):
+        old, new = ground[i - 1], ground[i]
         for k in range(len(omega)):
-            state[k] = decay[k] * state[k] + of_old[k] * ground[i - 1] + of_new[k] * ground[i]
-            peak[k] = max(peak[k], abs(state[k].imag))
+            re, im = real[k], imag[k]
+            real[k] = decay_re[k] * re - decay_im[k] * im + old_re[k] * old + new_re[k] * new
+            imag[k] = im = decay_re[k] * im + decay_im[k] * re + old_im[k] * old + new_im[k] * new
+            peak[k] = max(peak[k], abs(im))
     for k in range(len(omega)):
-        phase = (
-            math.acos(damping) - math.atan2(state[k].imag, state[k].real)
-        ) % math.pi  # to the next extreme
-        peak[k] = max(peak[k], abs(state[k]) * math.exp(-damping * phase / root) * root)
+        to_extreme = (math.acos(damping) - math.atan2(imag[k], real[k])) % math.pi
+        peak[k] = max(peak[k], math.hypot(real[k], imag[k]) * math.exp(-damping * to_extreme / root) * root)
     return peak * omega / root

@@ -5,16 +5,19 @@ from collections.abc import Callable
 
 import numpy as np
 from scipy import fft
+from scipy.special import gammaincinv
 
 from geohaz.arrays import Floats
 from geohaz.motion.accelerogram import Accelerogram
 from geohaz.motion.baseline import displacement_g_s2, end_taper, second_difference
 from geohaz.motion.point_source import PointSourceModel
 
-# The Saragoni-Hart window peaks at 0.2 of twice the duration, and has fallen to 0.05 at twice the duration.
+# The Saragoni-Hart window peaks at 0.2 of its span, and has fallen to 0.05 at the end of it.
 _PEAK_AT, _END_LEVEL = 0.2, 0.05
 _POWER = -_PEAK_AT * math.log(_END_LEVEL) / (1 + _PEAK_AT * (math.log(_PEAK_AT) - 1))
 _WINDOW_LENGTH = 1.25
+# Its square is a gamma density. From 5% to 95% of that is this share of the span, and is the model's duration.
+_SIGNIFICANT = float(np.ptp(gammaincinv(2 * _POWER + 1, [0.05, 0.95]))) * _PEAK_AT / (2 * _POWER)
 
 
 def point_distance_km(mag: float, rupture_distance_km: float) -> float:
@@ -31,7 +34,7 @@ def simulate_record(
     site_gain: Callable[[Floats], Floats] | None = None,
 ) -> Accelerogram:
     """One horizontal component. `site_gain` multiplies the Fourier amplitude at each frequency in Hz."""
-    span_s = 2 * float(model.duration_s(mag, distance_km))
+    span_s = float(model.duration_s(mag, distance_km)) / _SIGNIFICANT
     along = np.arange(0, _WINDOW_LENGTH, time_step_s / span_s) / _PEAK_AT
     noise = rng.standard_normal(len(along)) * (along * np.exp(1 - along)) ** _POWER
     # The spectrum acts as a filter that spreads the noise both ways, by about the source's duration.

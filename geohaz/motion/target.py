@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from geohaz.motion.oscillator import response_spectrum_g
 BAND = (0.9, 1.3)
 PGA_PERIOD_S = 0.01
 LOWEST_OVER_PGA = 0.8
-CHECK_STEP = 0.01  # in ln(period)
+_CHECK_STEP = 0.005  # in ln(period)
 MOST_DRIFT = 0.02
 DURATION_BAND = (0.75, 1.25)
 MOST_HUSID_GAP = 0.15
@@ -50,7 +51,7 @@ class Target:
         ends = self.drawn_periods_s
         spans = [
             np.geomspace(low, high, math.ceil(math.log(high / low) / ln_step) + 1)
-            for low, high in zip(ends[:-1], ends[1:], strict=True)
+            for low, high in pairwise(ends)
         ]
         return np.unique(np.concatenate([self.periods_s, *spans]))
 
@@ -82,7 +83,7 @@ class Check:
     @classmethod
     def of(cls, record: Accelerogram, seed: Accelerogram, target: Target) -> "Check":
         """The seed has the record's samples."""
-        periods_s = target.grid_s(CHECK_STEP)
+        periods_s = target.grid_s(_CHECK_STEP)
         spectrum_g = response_spectrum_g(record, periods_s)
         return cls(
             periods_s,

@@ -130,6 +130,7 @@ def _drawn(made: "RecordSet", periods_s: Floats) -> Floats:
 def _draw_target(axes: Axes, made: "RecordSet", matched: bool) -> None:
     periods_s, values_g = made.target.drawn_periods_s, made.target.values_g
     _logarithmic(axes, (1, 3))
+    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5), numticks=12))
     axes.set(xlabel="Period (s)" + "; PGA at 0.01" * made.target.has_pga, ylabel="PSA, 5% damped (g)")
     if matched:
         band = f"{BAND[0]} to {BAND[1]} of the target"
