@@ -8,6 +8,7 @@ from geohaz import __version__
 from geohaz.cli.atlas import atlas
 from geohaz.cli.catalog import catalog
 from geohaz.cli.check import check
+from geohaz.cli.column import column
 from geohaz.cli.curves import curves
 from geohaz.cli.deagg import deagg
 from geohaz.cli.export import export
@@ -46,6 +47,7 @@ app.command()(curves)
 app.command()(report)
 app.command()(deagg)
 app.command()(spectrum)
+app.command()(column)
 app.command()(scenario)
 app.command()(record)
 app.command()(uncertainty)

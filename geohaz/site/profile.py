@@ -1,0 +1,99 @@
+"""A soil profile as it is stated, and cut into the slices that are computed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from geohaz.arrays import Floats, Ints
+from geohaz.site.column import HalfSpace
+from geohaz.site.soil_curves import STRAINS_PCT, Curves, Darendeli
+
+G_M_S2 = 9.80665
+_SLICE_S = 0.2 / 25  # of travel time: a fifth of a wavelength at 25 Hz
+_MEAN_OVER_VERTICAL_STRESS = 2 / 3  # K0 is 0.5
+_LEAST_STRESS_KPA = 1.0
+_WATER_KG_M3 = 1000.0
+_MOST_DAMPING = 0.45  # the complex modulus ends at 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Stratum:
+    """`label` names it in messages."""
+
+    label: str
+    thickness_m: float
+    vs_m_s: float
+    density_kg_m3: float
+    curves: Curves | Darendeli
+
+
+@dataclass(frozen=True, eq=False)
+class Slices:
+    """From the surface down. `stratum` numbers each one's own; its curves are `[slice, strain]`."""
+
+    stratum: Ints
+    thickness_m: Floats
+    vs_m_s: Floats
+    density_kg_m3: Floats
+    modulus: Floats
+    damping: Floats
+
+    @property
+    def edges_m(self) -> Floats:
+        return np.concatenate([[0.0], np.cumsum(self.thickness_m)])
+
+    def properties(self, strain_pct: Floats) -> tuple[Floats, Floats]:
+        """G/Gmax and damping ratio at each slice's own strain."""
+        place = np.interp(np.log(strain_pct + 1e-30), np.log(STRAINS_PCT), np.arange(len(STRAINS_PCT)))
+        rows, below = np.arange(len(place)), np.minimum(place.astype(int), len(STRAINS_PCT) - 2)
+        modulus, damping = (
+            table[rows, below] * (below + 1 - place) + table[rows, below + 1] * (place - below)
+            for table in (self.modulus, self.damping)
+        )
+        return modulus, np.minimum(damping, _MOST_DAMPING)
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """Strata from the surface down, on rock whose outcrop motion is the input."""
+
+    strata: tuple[Stratum, ...]
+    rock: HalfSpace
+    rock_damping: float = 0.0
+    water_table_m: float = 0.0
+
+    @property
+    def bottoms_m(self) -> Floats:
+        return np.cumsum([one.thickness_m for one in self.strata], dtype=float)
+
+    @property
+    def vs_m_s(self) -> Floats:
+        return np.array([one.vs_m_s for one in self.strata], float)
+
+    @property
+    def vs30_m_s(self) -> float:
+        inside_m = np.diff(np.minimum([0, *self.bottoms_m, np.inf], 30))
+        return float(30 / np.sum(inside_m / [*self.vs_m_s, self.rock.vs_m_s]))
+
+    def sliced(self) -> Slices:
+        return self.relayered(np.arange(len(self.strata)), self.bottoms_m, self.vs_m_s)
+
+    def relayered(self, stratum: Ints, bottoms_m: Floats, vs_m_s: Floats) -> Slices:
+        """The slices of other layers, each with the density and curves of one of the strata."""
+        layer_m = np.diff(bottoms_m, prepend=0)
+        counts = np.maximum(np.ceil(layer_m / vs_m_s / _SLICE_S - 1e-9), 1).astype(int)
+        stratum, thickness_m = np.repeat(stratum, counts), np.repeat(layer_m / counts, counts)
+        density = np.array([one.density_kg_m3 for one in self.strata], float)[stratum]
+        middle_m = np.cumsum(thickness_m) - thickness_m / 2
+        load = np.cumsum(density * thickness_m) - density * thickness_m / 2
+        load -= _WATER_KG_M3 * np.maximum(middle_m - self.water_table_m, 0)
+        stress_kpa = np.maximum(load * G_M_S2 / 1000 * _MEAN_OVER_VERTICAL_STRESS, _LEAST_STRESS_KPA)
+        modulus, damping = np.empty((2, len(stratum), len(STRAINS_PCT)))
+        for index in np.unique(stratum):
+            own, curves = stratum == index, self.strata[index].curves
+            modulus[own], damping[own] = (
+                curves.at(stress_kpa[own])
+                if isinstance(curves, Darendeli)
+                else (curves.modulus, curves.damping)
+            )
+        return Slices(stratum, thickness_m, np.repeat(vs_m_s, counts), density, modulus, damping)
