@@ -13,12 +13,12 @@ if TYPE_CHECKING:
     from geohaz.api.deagg import Deaggregation, deaggregate
     from geohaz.api.mapping import compute_map
     from geohaz.api.result import Result, SiteValues, open_result
-    from geohaz.api.uncertainty import Uncertainty, compute_uncertainty
     from geohaz.api.scenarios import deterministic_spectra
     from geohaz.api.spectra import conditional_mean_spectrum, uniform_hazard_spectrum
+    from geohaz.api.uncertainty import Uncertainty, compute_uncertainty
     from geohaz.errors import GeohazError, GeohazWarning
     from geohaz.gmm.base import GroundMotionModel
-    from geohaz.gmm.registry import register as register_gmm
+    from geohaz.gmm.registry import register_gmm
     from geohaz.io.model_file import load_model
     from geohaz.model.model import Model
 
@@ -48,10 +48,10 @@ __all__ = [
     "Uncertainty",
     "compute_curves",
     "compute_map",
+    "compute_uncertainty",
     "conditional_mean_spectrum",
     "deaggregate",
     "deterministic_spectra",
-    "compute_uncertainty",
     "load_model",
     "open_result",
     "register_gmm",
@@ -62,7 +62,7 @@ __all__ = [
 def __getattr__(name: str) -> object:
     for module, names in _HOMES.items():
         if name in names:
-            return getattr(import_module(f"geohaz.{module}"), name.removesuffix("_gmm"))
+            return getattr(import_module(f"geohaz.{module}"), name)
     raise AttributeError(f"module 'geohaz' has no attribute '{name}'")
 
 

@@ -16,12 +16,19 @@ import pytest
 from toy_usgs import FILES as USGS
 
 from geohaz import GeohazError, compute_curves, compute_map, load_model, open_result
+from geohaz.api.column import analyse
+from geohaz.bundled import DATA_DIR
 from geohaz.io.catalogs import read_catalog
 from geohaz.io.gmm_table import read_gmm_table
 from geohaz.io.openquake.importer import import_openquake
+from geohaz.io.profiles import read_profile
+from geohaz.io.record_targets import read_target
+from geohaz.io.records import read_record
+from geohaz.io.regional_parameters import read_parameters
 from geohaz.io.sites import read_sites
 from geohaz.io.usgs import import_usgs
 from geohaz.io.wells import read_wells
+from geohaz.site.shaking import RandomShaking
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 CASES = int(os.environ.get("GEOHAZ_FUZZ", 25))
@@ -137,6 +144,19 @@ def run_model(folder):
     assert all(np.isfinite(curve).all() and (curve >= 0).all() for curve in rates.values())
 
 
+COLUMN = {
+    "profile.csv": "thickness_m,vs_m_s,density_kg_m3,curves,ocr\n"
+    "5,200,1900,fill,\n9,300,2000,darendeli,2\n,2800,2600,,\n",
+    "curves.csv": "curves,strain_pct,g_gmax,damping_pct\nfill,0.001,1,1\nfill,0.1,0.4,11\n",
+}
+
+
+def run_column(folder):
+    profile = read_profile(folder / "profile.csv", folder / "curves.csv")
+    found = analyse(profile, [profile.sliced()], RandomShaking.of_earthquake(6, 30), np.array([0, 0.2]))
+    assert np.isfinite(found.surface_g).all()
+
+
 def imported(importer, name):
     def run(folder):
         before = set(folder.parent.rglob("*"))
@@ -171,6 +191,13 @@ SAMPLES = {
         "a.txt",
     ),
     "gmm table": one(TABLE, lambda path: read_gmm_table(path, "rjb")),
+    "AT2": one(
+        f"A\nB\nIN UNITS OF G\nNPTS= 9, DT= .0100 SEC\n{' .1E-01 -.25E-01  .3E-02' * 3}\n", read_record
+    ),
+    "record": one("time_s,acc (g)\n" + "".join(f"0.0{i},{i % 3 - 1}.5\n" for i in range(9)), read_record),
+    "target": one("period_s,value_g\nPGA,0.3\n0.2,0.6\n1,0.2\n", read_target),
+    "profile": (COLUMN, run_column),
+    "relation": one((DATA_DIR / "regions/silva2002.toml").read_text("utf-8"), read_parameters, "a.toml"),
     "openquake tree": (job("branches"), imported(import_openquake, "job.ini")),
     "openquake faults": (job("characteristic"), imported(import_openquake, "job.ini")),
     "openquake points": (job("multipoint"), imported(import_openquake, "job.ini")),

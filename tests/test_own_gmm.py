@@ -107,7 +107,7 @@ class Mine(GroundMotionModel):
 @pytest.fixture
 def register(monkeypatch):
     monkeypatch.setattr(registry, "_registered", {})
-    return registry.register
+    return registry.register_gmm
 
 
 def test_a_registered_class(register):

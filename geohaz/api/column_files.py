@@ -1,38 +1,20 @@
 """Writing a soil column's tables and plots, whole or not at all."""
 
-import json
-from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from geohaz import __version__
 from geohaz.api.column import ColumnResult, fractiles
 from geohaz.api.column_hazard import SoilHazard
 from geohaz.api.column_input import RockMotion
 from geohaz.arrays import Floats
-from geohaz.errors import GeohazError
-from geohaz.io.manifest import FORMAT_VERSION
 from geohaz.io.records import write_record
 from geohaz.io.row_text import Numbers, csv_text
 from geohaz.io.staging import MANIFEST, staging
 from geohaz.render.column import draw_column, draw_hazard
 from geohaz.site.shaking import RecordedShaking
-
-
-def check_folder(folder: Path, inputs: Iterable[Path | None] = ()) -> None:
-    """A new result takes the place of the folder's earlier one, which must be a column's and hold no input."""
-    if (folder / MANIFEST).exists():
-        held: dict[str, Any] = {}
-        with suppress(OSError, ValueError, TypeError):
-            held = dict(json.loads((folder / MANIFEST).read_bytes()))
-        if not {"column", "files"} <= held.keys():
-            raise GeohazError(f"{folder}: holds a result that is not a soil column's. Choose another folder.")
-        replaced = {(folder / name).resolve() for name in held["files"]}
-        if lost := [path for path in inputs if path and path.resolve() in replaced]:
-            raise GeohazError(f"{lost[0]}: is an input, and would be lost. Choose another output folder.")
 
 
 def spectra_table(result: ColumnResult) -> dict[str, Floats]:
@@ -69,8 +51,7 @@ def write_column(
         }
     if hazards:
         tables |= _hazard_tables(hazards)
-    check_folder(folder)
-    with staging(folder) as stage:
+    with staging(folder, "column") as stage:
         for name, table in tables.items():
             cells = {key: Numbers(v, 6) if isinstance(v, np.ndarray) else v for key, v in table.items()}
             stage.path(f"{name}.csv").write_text("".join(csv_text(cells)), encoding="utf-8", newline="")
@@ -86,9 +67,7 @@ def write_column(
         draw_column(result, motion.title, doubt + about["caveat"], stage.path("column.png"))
         if hazards:
             draw_hazard(hazards, motion.title, doubt + about["caveat"], stage.path("hazard.png"))
-        manifest = {"format_version": FORMAT_VERSION, "geohaz_version": __version__, "column": about}
-        text = json.dumps(manifest | {"files": stage.inventory()}, indent=1)
-        stage.path(MANIFEST).write_text(text, encoding="utf-8")
+        stage.describe({"column": about})
         stage.commit()
 
 

@@ -84,11 +84,8 @@ def soil_hazard(
         )
         value_g = float(level_at(_ROCK_G, rates, wanted)[0])
         doubts[imt] = float(np.interp(value_g, _ROCK_G, share))
-        shown = (values[_SHOWN] for values in (_ROCK_G, rock, rates, share))
-        levels_g, rock, rates, share = shown
-        found.append(
-            SoilHazard(imt, levels_g, rock, rates, share, input_g, ln_ratio, spectrum.values_g[k], value_g)
-        )
+        shown = _ROCK_G[_SHOWN], rock[_SHOWN], rates[_SHOWN], share[_SHOWN]
+        found.append(SoilHazard(imt, *shown, input_g, ln_ratio, spectrum.values_g[k], value_g))
     if doubts[worst := max(doubts, key=doubts.__getitem__)] > _DOUBTFUL_SHARE:
         problems.append(
             f"{doubts[worst]:.0%} of the soil hazard of {worst} at {spectrum.probability} comes from runs with "

@@ -1,43 +1,20 @@
 """Writing a set of records, with its tables and plots, whole or not at all."""
 
-import json
 from collections.abc import Mapping
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from geohaz import __version__
-from geohaz.api.records import Recipe, RecordSet
-from geohaz.errors import GeohazError
-from geohaz.io.manifest import FORMAT_VERSION
+from geohaz.api.records import RecordSet
 from geohaz.io.records import write_record
 from geohaz.io.row_text import csv_text
-from geohaz.io.staging import MANIFEST, staging
+from geohaz.io.staging import staging
 from geohaz.render.records import draw_records
-
-
-def check_folder(folder: Path, recipe: Recipe) -> None:
-    """Writing replaces what the folder's manifest lists, which must be earlier records and not this run's input."""
-    if not (folder / MANIFEST).exists():
-        return
-    earlier = None
-    with suppress(OSError, ValueError, KeyError, TypeError):
-        manifest = json.loads((folder / MANIFEST).read_bytes())
-        earlier = {(folder / name).resolve() for name in manifest["files"]} if "records" in manifest else None
-    if earlier is None:
-        raise GeohazError(
-            f"{folder}: holds another kind of result, which would be lost. Choose another folder."
-        )
-    for path in (*recipe.own, recipe.target_file):
-        if path and path.resolve() in earlier:
-            raise GeohazError(f"{path}: is an input, and would be replaced. Choose another output folder.")
 
 
 def write_records(made: RecordSet, folder: Path) -> None:
     """Each record as .AT2, .csv, .shake and .png; then summary.csv, spectra.csv, spectra.png and the manifest."""
     site, recipe, rows = made.site, made.recipe, list(made.rows())
-    check_folder(folder, recipe)
-    with staging(folder) as stage:
+    with staging(folder, "records") as stage:
         for name, one in zip(made.names, made.records, strict=True):
             event = (
                 one.origin if one.mag is None else f"Simulated M {one.mag:.2f} at {one.distance_km:.1f} km"
@@ -67,15 +44,7 @@ def write_records(made: RecordSet, folder: Path) -> None:
             "seed": None if recipe.own else recipe.seed,
             "damping": 0.05,
         }
-        manifest = {
-            "format_version": FORMAT_VERSION,
-            "geohaz_version": __version__,
-            "model_name": site.model.name,
-            "caveat": site.model.caveat,
-            "records": about,
-            "files": stage.inventory(),
-        }
-        stage.path(MANIFEST).write_text(json.dumps(manifest, indent=1), encoding="utf-8")
+        stage.describe({"model_name": site.model.name, "caveat": site.model.caveat, "records": about})
         stage.commit()
 
 

@@ -24,8 +24,6 @@ from geohaz.io.tables import raise_problems
 from geohaz.model.model import Model
 from geohaz.motion.target import PGA_PERIOD_S, Target
 from geohaz.probability import Probability
-from geohaz.site.layered import layered
-from geohaz.site.quarter_wavelength import quarter_wavelength
 
 _HARD_ROCK_M_S = 2000
 _WIDEST_GAP_S = 0.04
@@ -113,8 +111,7 @@ class RecordSite:
         ]
         raise_problems(held.problems)
         if response := held.response:
-            transfer = layered if response.method == "layered" else quarter_wavelength
-            return lambda hz: transfer(response.layers, response.half_space, hz, held.sediment_m[0])
+            return lambda hz: response.fourier_ratio(hz, held.sediment_m[0])
         if held.vs30_m_s[0] < _HARD_ROCK_M_S:
             warn(
                 f"the ground has a Vs30 of {held.vs30_m_s[0]:.0f} m/s, and the model gives no column of layers for "

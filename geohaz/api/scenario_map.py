@@ -1,6 +1,5 @@
 """Maps of one earthquake: its median and 84th-percentile motion."""
 
-import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -23,10 +22,9 @@ from geohaz.hazard.scenario_motion import Shaking
 from geohaz.hazard.scenario_ruptures import Earthquake, Epicentre, middle_of, part_of, typical_style
 from geohaz.hazard.varied_ground import VariedGround
 from geohaz.imt import Imt
-from geohaz.io.manifest import FORMAT_VERSION
 from geohaz.io.rasters import Raster, write_raster
 from geohaz.io.regions import read_outline
-from geohaz.io.staging import MANIFEST, staging
+from geohaz.io.staging import check_folder, staging
 from geohaz.io.tables import raise_problems
 from geohaz.model.epicentres import build_style
 from geohaz.model.faults import Fault, build_fault
@@ -139,7 +137,7 @@ def map_scenario(
     if (bounds := bounds or model.bounds) is None:
         raise GeohazError(f"The model {model.name} has no bounds in [map]. Give --bounds W S E N.")
     grid = Grid.covering(bounds, model.resolution_deg if resolution_deg is None else resolution_deg)
-    _check_folder(folder)
+    check_folder(folder, "scenario")
     lon, lat = (axis.ravel() for axis in grid.centres())
     lon[~_in_range(model, scenario, lon, lat)] = np.nan
     grounds = grounds_at(model, conditions, lon, lat, sediment_m, vs30_m_s)
@@ -155,7 +153,7 @@ def map_scenario(
     about |= {"CAVEAT": model.caveat, "GIVEN_VS30_M_S": vs30_m_s, "GIVEN_SEDIMENT_M": sediment_m}
     about = {key: value for key, value in about.items() if value not in (None, "")}
     names, panels = [], {}
-    with staging(folder) as stage:
+    with staging(folder, "scenario") as stage:
         for one in imts:
             maps = {
                 (name, statistic): values_g.reshape(grid.rows, grid.columns)
@@ -176,13 +174,7 @@ def map_scenario(
         figure = scenario_map_figure(panels, grid, scenario.shape, title, model.caveat)
         figure.savefig(stage.path(PICTURE_FILE), dpi=130)
         record = {key.lower(): value for key, value in about.items()}
-        manifest = {
-            "format_version": FORMAT_VERSION,
-            "scenario": record,
-            "input_hashes": dict(model.input_hashes),
-            "files": stage.inventory(),
-        }
-        stage.path(MANIFEST).write_text(json.dumps(manifest, indent=1), encoding="utf-8")
+        stage.describe({"scenario": record, "input_hashes": dict(model.input_hashes)})
         stage.commit()
     return names
 
@@ -233,15 +225,3 @@ def _gmm_class(model: Model, name: str | None) -> GmmClass:
             f"Say which of the model's ground-motion classes serves: --gmm-class {' or '.join(model.gmm_classes)}."
         )
     return model.gmm_classes[name]
-
-
-def _check_folder(folder: Path) -> None:
-    """A scenario replaces an earlier scenario, but never a hazard map."""
-    try:
-        free = not (folder / MANIFEST).exists() or "scenario" in json.loads((folder / MANIFEST).read_bytes())
-    except (OSError, ValueError, TypeError):
-        free = False
-    if not free:
-        raise GeohazError(
-            f"{folder}: holds a result that is not a scenario, and would be lost. Choose another folder."
-        )

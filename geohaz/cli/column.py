@@ -1,5 +1,6 @@
 """`geohaz column`."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -66,12 +67,13 @@ def column(
 
     from geohaz.api import column_input
     from geohaz.api.column import analyse
-    from geohaz.api.column_files import check_folder, spectra_table, write_column
+    from geohaz.api.column_files import spectra_table, write_column
     from geohaz.api.column_hazard import SoilHazard, soil_hazard
     from geohaz.io.model_file import load_model
     from geohaz.io.profiles import read_profile
     from geohaz.io.record_targets import read_target
     from geohaz.io.records import read_record
+    from geohaz.io.staging import check_folder
     from geohaz.site.randomise import realise
 
     if sum(one is not None for one in (model, spectrum, record)) > 1:
@@ -93,7 +95,7 @@ def column(
         raise GeohazError("Give both --mag and --distance-km.")
     earthquake = None if mag is None or distance_km is None else (mag, distance_km)
     variation = _variation(vary, sigma_ln_vs, depth_range_m)
-    check_folder(output, (profile, curves, spectrum, record))
+    check_folder(output, "column", (profile, curves, spectrum, record))
     stated = read_profile(profile, curves, water_table_m)
     loaded = load_model(model) if model else None
     if loaded:
@@ -152,7 +154,7 @@ def column(
     print_caveat(loaded.caveat if loaded else "")
 
 
-def _only_with(needed: str, given: object, dependents: dict[str, object]) -> None:
+def _only_with(needed: str, given: object, dependents: Mapping[str, object]) -> None:
     if not given and (stray := [name for name, value in dependents.items() if value is not None]):
         raise GeohazError(f"--{stray[0]} goes with {needed}. Change one or the other.")
 

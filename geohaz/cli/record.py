@@ -35,7 +35,9 @@ def record(
     poe: options.Poes = None,
     return_period: options.ReturnPeriods = None,
     years: options.Years = None,
-    condition: options.Conditions = None,
+    condition: Annotated[
+        list[str] | None, typer.Option(help="rock or soil.  [default: soil, if the model has it]")
+    ] = None,
     sediment_m: options.SedimentM = None,
     vs30: options.Vs30 = None,
     imt: options.Imts = None,
@@ -65,13 +67,14 @@ def record(
     output_format: options.Format = OutputFormat.TABLE,
 ) -> None:
     """Make acceleration histories that suit the hazard at sites."""
-    from geohaz.api.deagg import deagg_conditions
-    from geohaz.api.record_files import check_folder, write_records
+    from geohaz.api.record_files import write_records
     from geohaz.api.record_site import RecordSite
     from geohaz.api.records import Recipe, design_records
     from geohaz.api.requests import chosen_imts
     from geohaz.io.model_file import load_model
+    from geohaz.io.staging import check_folder
     from geohaz.probability import probabilities
+    from geohaz.site.soil import chosen_conditions
 
     recipe = Recipe(adjust.value, target, count, seed, mode, mag, distance_km, own or (), unit, time_step)
     chosen = options.chosen_sites(lon, lat, sites, sites_crs)
@@ -82,6 +85,8 @@ def record(
             "Records are for one probability and one condition. Run again, into another folder, for each."
         )
     imts = tuple(chosen_imts(imt, loaded.imts))
+    usual = "soil" if loaded.soil else "rock"
+    (held,) = chosen_conditions(condition or [usual], loaded.conditions, f"The model {loaded.name}")
     print_caveat(loaded.caveat)
     folders = (
         output / f"{i + 1:03}_{re.sub(r'[^A-Za-z0-9]+', '_', name)[:40]}" if sites else output
@@ -91,10 +96,9 @@ def record(
     failed = []
 
     def study(lon: float, lat: float, ground: dict[str, Any]) -> Iterator[Row]:
-        check_folder(folder := next(folders), recipe)
-        (name,) = deagg_conditions(loaded, condition or [], ground["sediment_m"] is not None)
+        check_folder(folder := next(folders), "records", (*recipe.own, recipe.target_file))
         made = design_records(
-            RecordSite(loaded, lon, lat, levels[0], name, imts=imts, period=period, **ground), recipe
+            RecordSite(loaded, lon, lat, levels[0], held, imts=imts, period=period, **ground), recipe
         )
         write_records(made, folder)
         for row in made.rows():

@@ -88,7 +88,9 @@ class GroundMotionModel(ABC):
     vs30_range_m_s: tuple[float, float] = (2000.0, 4000.0)
     uses_vs30: bool = False
     uses_sediment: bool = False
-    deaggregated_whole: bool = False  # whether a deaggregation merges its components, as the USGS does for NGA-East
+    deaggregated_whole: bool = (
+        False  # whether a deaggregation merges its components, as the USGS does for NGA-East
+    )
 
     @abstractmethod
     def predict(self, imt: Imt, scenarios: Scenarios) -> tuple[Floats, Floats]:

@@ -32,7 +32,7 @@ _CLASSES = (
 _registered: dict[str, Callable[..., GroundMotionModel]] = {}
 
 
-def register(name: str, factory: Callable[..., GroundMotionModel]) -> None:
+def register_gmm(name: str, factory: Callable[..., GroundMotionModel]) -> None:
     """Let model files and `create` use your own model by name, for as long as this process runs.
 
     `factory` is a subclass of `GroundMotionModel`, or a function that returns an instance of one. Its

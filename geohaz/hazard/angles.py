@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from geohaz.hazard.compiled import inlined
+from geohaz.compiled import inlined
 
 _EIGHTH = math.tan(math.pi / 8)
 # atan(t) / t as a polynomial in t², for |t| up to tan(π/8): good to 1e-15.

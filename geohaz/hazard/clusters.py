@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from geohaz.arrays import Floats, Ints
-from geohaz.hazard.compiled import kernel
+from geohaz.compiled import kernel
 from geohaz.hazard.exceedance import Exceedance
 from geohaz.hazard.floating import FloatingRuptures
 from geohaz.hazard.ruptures import RATE, Ruptures

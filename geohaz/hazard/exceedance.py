@@ -8,8 +8,8 @@ from typing import TypeAlias
 import numpy as np
 
 from geohaz.arrays import Floats, Ints
+from geohaz.compiled import inlined, kernel
 from geohaz.gmm.base import Ground, GroundMotionModel, Scenarios
-from geohaz.hazard.compiled import inlined, kernel
 from geohaz.hazard.lognormal import add_chances
 from geohaz.hazard.ruptures import RATE, RJB, RRUP, Kinds, Ruptures
 from geohaz.imt import Imt

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geohaz.arrays import Bools, Floats, Ints
+from geohaz.compiled import inlined, kernel
 from geohaz.hazard.angles import angle
-from geohaz.hazard.compiled import inlined, kernel
 from geohaz.hazard.mesh_distances import edge_offsets, node_distance2
 from geohaz.hazard.ruptures import (
     HYPO_DEPTH,

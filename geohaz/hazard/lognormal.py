@@ -6,7 +6,7 @@ import numpy as np
 from numpy import float32 as f32
 
 from geohaz.arrays import Floats
-from geohaz.hazard.compiled import inlined, kernel
+from geohaz.compiled import inlined, kernel
 
 _Z_MAX = 8.5  # the tail beyond is under 1e-17, and counts as nothing
 _CHUNK = 512

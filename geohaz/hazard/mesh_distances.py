@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geohaz.arrays import Floats
-from geohaz.hazard.compiled import inlined
+from geohaz.compiled import inlined
 
 _SLIVER_KM = 1e-3
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geohaz.arrays import Floats, Ints
-from geohaz.hazard.compiled import kernel
+from geohaz.compiled import kernel
 from geohaz.hazard.ruptures import (
     BATCH,
     HYPO_DEPTH,

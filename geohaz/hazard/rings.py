@@ -11,8 +11,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from geohaz.arrays import Floats, Ints
+from geohaz.compiled import inlined, kernel
 from geohaz.hazard.angles import acute_angle
-from geohaz.hazard.compiled import inlined, kernel
 from geohaz.model.epicentres import Zone
 from geohaz.sphere import EARTH_RADIUS_KM, normalised
 

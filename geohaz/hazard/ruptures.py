@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from geohaz.arrays import Floats, Ints
+from geohaz.compiled import inlined
 from geohaz.gmm.base import Ground, Scenarios
 from geohaz.hazard.angles import angle
-from geohaz.hazard.compiled import inlined
 
 # Rows of `Ruptures.values`. Those after RRUP are filled only for models that use several distances.
 RATE, RJB, RRUP, RX, RY0, RHYPO, TOP, HYPO_DEPTH = range(N_VALUES := 8)

@@ -7,8 +7,8 @@ import numpy as np
 from numpy import float32 as f32
 
 from geohaz.arrays import Floats, Ints
+from geohaz.compiled import inlined, kernel
 from geohaz.hazard.angles import angle
-from geohaz.hazard.compiled import inlined, kernel
 from geohaz.hazard.rings import beyond, bounding_balls
 from geohaz.model.epicentres import Points
 from geohaz.sphere import EARTH_RADIUS_KM, local_frames

@@ -9,12 +9,11 @@ from typing import Any
 from geohaz.errors import GeohazError
 from geohaz.grid import Grid
 from geohaz.imt import Imt
-from geohaz.io.staging import MANIFEST
+from geohaz.io.staging import FORMAT_VERSION, KINDS, MANIFEST, kind_of
 from geohaz.probability import Probability
 from geohaz.site.column import HalfSpace, Layer
 from geohaz.site.response import SiteResponse
 
-FORMAT_VERSION = 1
 THICKNESS_FILE = "sediment_m.tif"  # on the map's cells
 SOURCE_THICKNESS_FILE = "curves/sediment_m.tif"  # the model's own raster, for values between cells
 VS30_FILE = "vs30_m_s.tif"
@@ -140,9 +139,9 @@ class Manifest:
                     f"{path}: has format version {content['format_version']}, and this geohaz reads "
                     f"{FORMAT_VERSION}. Upgrade geohaz."
                 )
-            if "scenario" in content:  # its manifest only lists its files
+            if (kind := kind_of(content)) != "map":
                 raise GeohazError(
-                    f"{folder}: holds a scenario map, not hazard curves. Make those with `geohaz map`."
+                    f"{folder}: holds {KINDS[kind]}, not hazard curves. Make those with `geohaz map`."
                 )
             return cls._from(content)
         except (ValueError, KeyError, TypeError, AttributeError) as error:
@@ -156,7 +155,7 @@ class Manifest:
             HalfSpace(**site["half_space"]),
             float(site["pga_mag"]),
             float(site["pga_distance_km"]),
-            site.get("method", "quarter-wavelength"),
+            site["method"],
         )
         corner = (float(grid[key]) for key in ("west", "south", "resolution_deg"))
         return cls(

@@ -71,7 +71,7 @@ def find_model(model: str | os.PathLike[str]) -> Path:
 def read_model(model: str | os.PathLike[str]) -> Reading:
     """Read all that can be read of a model. Only a `model.toml` that is not TOML stops it."""
     toml = find_model(model)
-    settings = _parsed(toml)
+    settings = read_settings(toml)
     problems = Problems()
     top = _sound_part(schema.Top, settings, str(toml), problems)
     if "format_version" not in settings:
@@ -148,7 +148,8 @@ def _sound_part(kind: type[_T], table: Mapping[str, object], place: str, problem
     return validated(kind, sound)
 
 
-def _parsed(toml: Path) -> dict[str, Any]:
+def read_settings(toml: Path) -> dict[str, Any]:
+    """A TOML file of geohaz's, in a format version that it reads."""
     text = read_text(toml).replace("\u00a0", " ")  # pasted from a page or a word processor
     try:
         settings = tomllib.loads(text)

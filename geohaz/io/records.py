@@ -25,6 +25,7 @@ _OTHER_UNIT = re.compile(r"(%|percent|milli|micro|\d[*x ]|/)[ _-]*(of )?g\b")
 _REAL = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][+-]?\d+)?"
 _NEW_HEADER = re.compile(rf"NPTS\s*=\s*(\d+)[\s,;]*DT\s*=\s*({_REAL})", re.IGNORECASE)
 _OLD_HEADER = re.compile(rf"^\s*(\d+)[\s,]+({_REAL})[\s,]+NPTS", re.IGNORECASE)
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?$)")  # but not a spreadsheet's #N/A
 _RUN_TOGETHER = re.compile(r"(?<=\d)(?=-\d*\.)")
 _HIGHEST_G, _LONGEST_STEP_S, _FEWEST_SAMPLES = 20.0, 0.1, 8
 SHAKE_FORMAT = "(8F10.6)"
@@ -119,8 +120,11 @@ def _columns(path: str | Path, lines: NumberedLines) -> tuple[Floats, float | No
         raise GeohazError(
             f"{path}: has no rows of numbers. Give a PEER .AT2, or columns of time and acceleration."
         )
+    before = rows[first - 1][1] if first else []
+    if len(before) == len(rows[first][1]) > 1 and re.fullmatch(_REAL, before[-1].replace(",", ".")):
+        first -= 1  # a row with a bad time, and not a heading
     names = rows[first - 1][1] if first else []
-    body = [(n, cells) for n, cells in rows[first:] if not cells[0].startswith("#")]
+    body = [(n, cells) for n, cells in rows[first:] if not _COMMENT.match(cells[0])]
     width = len(body[0][1])
     if odd := next((row for row in body if len(row[1]) != width), None):
         raise GeohazError(

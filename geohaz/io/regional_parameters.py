@@ -10,7 +10,7 @@ import numpy as np
 from geohaz.bundled import DATA_DIR
 from geohaz.errors import GeohazError, warn
 from geohaz.io import regional_schema as schema
-from geohaz.io.model_file import _parsed
+from geohaz.io.model_file import read_settings
 from geohaz.io.model_schema import Problems, Table, validated
 from geohaz.motion.point_source import DoubleCorner, SingleCorner, WavePath
 from geohaz.motion.regional_simulation import Crust, Earthquake, Region, Scatter
@@ -75,7 +75,7 @@ def find_parameters(name: str | Path) -> Path:
 def read_parameters(name: str | Path) -> RegionalParameters:
     """The file's region, or all of its problems."""
     file = find_parameters(name)
-    settings, problems = _parsed(file), Problems()
+    settings, problems = read_settings(file), Problems()
     if "coefficients" in settings:
         raise GeohazError(f"{file}: is a fitted relation. Give the parameter file that it was made from.")
     with problems.at(str(file)):

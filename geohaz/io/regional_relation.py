@@ -14,7 +14,7 @@ from geohaz.gmm.silva import Silva
 from geohaz.imt import Imt
 from geohaz.io import regional_schema as schema
 from geohaz.io.hashing import sha256_of
-from geohaz.io.model_file import _parsed
+from geohaz.io.model_file import read_settings
 from geohaz.io.model_schema import FORMAT_VERSION, Problems, validated
 from geohaz.io.new_files import replacing
 from geohaz.io.regional_parameters import RegionalParameters
@@ -91,7 +91,7 @@ def check_replaceable(path: Path) -> None:
 
 def read_relation(path: Path, name: str) -> Silva:
     """The ground-motion model in a relation's file."""
-    content = _parsed(path)
+    content = read_settings(path)
     if "coefficients" not in content and "form" not in content:
         raise GeohazError(
             f"{path}: is not a fitted relation. If it is a parameter file, run "

@@ -7,15 +7,19 @@ are then moved into place, the manifest last; if that is cut short, the next rea
 import itertools
 import json
 import shutil
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from geohaz import __version__
 from geohaz.errors import GeohazError, warn
 from geohaz.io.hashing import sha256_of
 
 MANIFEST = "manifest.json"
+FORMAT_VERSION = 1
 _WORK = ".geohaz"
+# A manifest that has none of the other keys is a hazard map's.
+KINDS = {"scenario": "a scenario map", "records": "records", "column": "a soil column", "map": "a hazard map"}
 
 
 class Staging:
@@ -63,6 +67,12 @@ class Staging:
             listing[name] = {"bytes": status.st_size, "sha256": self._hashes[key]}
         return listing
 
+    def describe(self, content: Mapping[str, object]) -> None:
+        """Write the manifest of a result that is not a hazard map. One key of `content` is its kind."""
+        head = {"format_version": FORMAT_VERSION, "geohaz_version": __version__}
+        text = json.dumps({**head, **content, "files": self.inventory()}, indent=1)
+        self.path(MANIFEST).write_text(text, encoding="utf-8")
+
     def commit(self) -> None:
         self.claim(name for name, _ in _files(self._new))
         self._keep_edits()
@@ -81,13 +91,29 @@ class Staging:
                 warn(f"{path} has changed since geohaz wrote it. That version is kept as {copy.name}.")
 
 
+def kind_of(manifest: Mapping[str, object]) -> str:
+    return next((kind for kind in KINDS if kind in manifest), "map")
+
+
+def check_folder(folder: Path, kind: str, inputs: Iterable[Path | None] = ()) -> None:
+    """A result takes the place of the folder's earlier one, which must be of its kind and none of its inputs."""
+    if not (listed := _listed(folder)):
+        return
+    if (held := kind_of(json.loads((folder / MANIFEST).read_bytes()))) != kind:
+        raise GeohazError(f"{folder}: holds {KINDS[held]}, which would be lost. Choose another folder.")
+    replaced = {(folder / name).resolve() for name in listed}
+    if lost := [path for path in inputs if path and path.resolve() in replaced]:
+        raise GeohazError(f"{lost[0]}: is an input, and would be lost. Choose another output folder.")
+
+
 @contextmanager
-def staging(folder: Path) -> Iterator[Staging]:
+def staging(folder: Path, kind: str = "map") -> Iterator[Staging]:
     """Hold a folder for writing. Unless the block commits, what is in the folder stays as it was."""
     if folder.exists() and not folder.is_dir():
         raise GeohazError(f"{folder}: is a file. Give a folder for the output.")
     with _locked(folder, wait_s=0):
         _move_into_place(folder)
+        check_folder(folder, kind)
         try:
             yield Staging(folder)
         finally:

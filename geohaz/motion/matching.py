@@ -74,7 +74,7 @@ def _aim_g(target: Target, periods_s: Floats, time_step_s: float) -> Floats:
         level_g = min(level_g, _AIM * target.values_g[0])
         stiff = periods_s < target.periods_s[np.argmax(target.values_g)]
         aim_g = np.where(periods_s <= target.periods_s[dip], level_g, np.maximum(aim_g, stiff * level_g))
-    return aim_g
+    return np.asarray(aim_g)
 
 
 class _Matcher:

@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from numba import njit
 
 from geohaz.arrays import Floats
+from geohaz.compiled import kernel
 from geohaz.errors import GeohazError
 from geohaz.motion.accelerogram import Accelerogram
 
@@ -34,7 +34,7 @@ def response_spectrum_g(
     return peaks_g
 
 
-@njit(cache=True)
+@kernel
 def _peaks(ground: Floats, step_s: float, omega: Floats, damping: float) -> Floats:
     """With the pole s = ω(-ζ + i√(1-ζ²)), the state obeys z' = s z + a, and |displacement| is |Im z| / Im s."""
     root = math.sqrt(1 - damping**2)

@@ -27,7 +27,8 @@ _SOIL = "#b5451b"
 
 def draw_column(result: "ColumnResult", title: str, note: str, path: Path) -> None:
     figure = Figure(figsize=(12, 8.5), layout="constrained")
-    upper, lower = figure.subfigures(2, 1)
+    halves = figure.add_gridspec(2, 1)
+    upper, lower = figure.add_subfigure(halves[0]), figure.add_subfigure(halves[1])
     spectra, ratio, transfer = upper.subplots(1, 3)
     shown = result.periods_s > 0
     periods_s = result.periods_s[shown]

@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
 from geohaz.arrays import Floats
+from geohaz.compiled import inlined, kernel
 from geohaz.site.layered import complex_velocity, cross_boundary
 from geohaz.site.profile import G_M_S2, Profile, Slices
 from geohaz.site.shaking import Complexes, Shaking
@@ -15,7 +15,7 @@ STRAIN_RATIO = 0.65  # effective over peak strain
 TOLERANCE = 0.005
 MOST_ITERATIONS = 100
 
-_cross_boundary = njit(inline="always")(cross_boundary)
+_cross_boundary = inlined(cross_boundary)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +38,7 @@ def respond(profile: Profile, slices: Slices, shaking: Shaking, *, linear: bool 
     omega = 2 * np.pi * shaking.frequency_hz
     rock = profile.rock.density_kg_m3 * complex_velocity(profile.rock.vs_m_s, profile.rock_damping)
     change = np.zeros(len(slices.vs_m_s))
-    following = (np.ones_like(change), slices.properties(np.zeros_like(change))[1])
+    following: tuple[Floats, Floats] = (np.ones_like(change), slices.properties(np.zeros_like(change))[1])
     for _ in range(MOST_ITERATIONS):
         modulus, damping = following
         velocity = complex_velocity(slices.vs_m_s * np.sqrt(modulus), damping)
@@ -56,14 +56,14 @@ def respond(profile: Profile, slices: Slices, shaking: Shaking, *, linear: bool 
     return Response(slices, transfer, strain_pct, modulus, damping, change)
 
 
-@njit(inline="always")
+@inlined
 def _small_exp(z: complex) -> complex:
     """exp z to 1e-11 for |z| up to 1/4, in plain arithmetic that vectorises."""
     tail = 1 / 24 + z * (1 / 120 + z * (1 / 720 + z * (1 / 5040 + z * (1 / 40320))))
     return 1 + z * (1 + z * (1 / 2 + z * (1 / 6 + z * tail)))
 
 
-@njit(cache=True, fastmath=True, error_model="numpy")
+@kernel
 def _waves(
     omega: Floats, thickness_m: Floats, velocity: Complexes, contrast: Complexes
 ) -> tuple[Complexes, Complexes]:

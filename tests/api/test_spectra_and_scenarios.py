@@ -176,8 +176,10 @@ def test_soil_map_agrees_with_the_site_analysis(cli, south_carolina, tmp_path):
 
 
 def test_a_scenario_never_replaces_a_hazard_map(cli, folder, tmp_path):
-    (tmp_path / "manifest.json").write_text(text := '{"format_version": 1, "files": {}}')
-    assert "not a scenario" in cli("scenario", folder, "--source", "faults", "-o", tmp_path).err
+    (tmp_path / "manifest.json").write_text(
+        text := '{"format_version": 1, "files": {"a.tif": {"sha256": ""}}}'
+    )
+    assert "holds a hazard map" in cli("scenario", folder, "--source", "faults", "-o", tmp_path).err
     assert (tmp_path / "manifest.json").read_text() == text
 
 

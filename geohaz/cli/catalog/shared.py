@@ -9,6 +9,7 @@ import typer
 from geohaz.cli.options import OutputFormat
 from geohaz.cli.output import print_rows
 from geohaz.errors import GeohazError
+from geohaz.io.new_files import check_not_input, replacing
 
 if TYPE_CHECKING:
     from geohaz.io.catalogs import CatalogFile
@@ -47,13 +48,10 @@ def check_output(output: Path, suffixes: tuple[str, ...], *inputs: Path) -> None
     """Refuse a name of another format, and one that would replace an input."""
     if output.suffix.lower() not in suffixes:
         raise GeohazError(f"{output}: end the output's name with {' or '.join(suffixes)}.")
-    if output.exists() and any(path.exists() and output.samefile(path) for path in inputs):
-        raise GeohazError(f"{output}: is also an input, and would be lost. Give the output another name.")
+    check_not_input(output, inputs)
 
 
 def write_catalog(output: Path, file: "CatalogFile") -> None:
-    from geohaz.io.new_files import replacing
-
     with (
         replacing(output) as path,
         path.open("w", encoding="utf-8", newline="") as stream,

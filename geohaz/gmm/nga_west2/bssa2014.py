@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from geohaz.arrays import Floats
+from geohaz.compiled import kernel
 from geohaz.gmm.base import Ground, Scenarios
 from geohaz.gmm.coefficients import Coefficients
 from geohaz.gmm.nga_west2.family import NgaWest2Model, RakeClasses, Row, mean_z1p0_km, ramp, style_of
 from geohaz.gmm.options import choose
-from geohaz.hazard.compiled import kernel
 
 _BASIN_FROM_S = 0.65
 

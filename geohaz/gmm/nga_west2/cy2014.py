@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from geohaz.arrays import Floats
+from geohaz.compiled import kernel
 from geohaz.gmm.base import Ground, Scenarios
 from geohaz.gmm.coefficients import Coefficients
 from geohaz.gmm.nga_west2.family import (
@@ -18,7 +19,6 @@ from geohaz.gmm.nga_west2.family import (
     style_of,
 )
 from geohaz.gmm.options import choose
-from geohaz.hazard.compiled import kernel
 
 _ROCK_M_S = 1130.0
 _FLOOR_S = 0.3

@@ -6,10 +6,10 @@ from typing import TypeAlias
 import numpy as np
 
 from geohaz.arrays import Floats
+from geohaz.compiled import kernel
 from geohaz.gmm.base import Scenarios
 from geohaz.gmm.coefficients import CoefficientModel, Coefficients, between_periods, read_table
 from geohaz.gmm.options import choose
-from geohaz.hazard.compiled import kernel
 from geohaz.imt import Imt
 
 Row: TypeAlias = np.void

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from geohaz.arrays import Floats
+from geohaz.compiled import kernel
 from geohaz.gmm.base import Scenarios
 from geohaz.gmm.coefficients import Coefficients
 from geohaz.gmm.nga_west2.family import REVERSE, NgaWest2Model, RakeClasses, Row, style_of
 from geohaz.gmm.options import choose
-from geohaz.hazard.compiled import kernel
 
 _VS30_CAP_M_S = 1200.0
 

@@ -16,7 +16,7 @@ from geohaz.imt import Imt
 from geohaz.io.model_writer import safe_name
 from geohaz.io.openquake.export_differences import Differences
 from geohaz.io.openquake.export_nrml import MOST_BRANCHES, branch, document, node
-from geohaz.io.openquake.gsims import _SADIGH_ROCK_M_S, equivalents
+from geohaz.io.openquake.gsims import SADIGH_ROCK_M_S, equivalents
 from geohaz.model.faults import Fault
 from geohaz.model.ground_motion import GmmBranch, GmmClass
 from geohaz.model.sources import Variant
@@ -122,7 +122,7 @@ class GmmWriter:
         if len(model.components(self._imts[0], Scenarios.of(6.0, 20.0, 20.0, ground=self._ground))) > 1:
             return  # OpenQuake's classes merge a model's alternatives, which tables keep apart
         for gsim in equivalents():
-            on_soil = gsim.name == "sadigh1997" and self._ground.vs30_m_s <= _SADIGH_ROCK_M_S
+            on_soil = gsim.name == "sadigh1997" and self._ground.vs30_m_s <= SADIGH_ROCK_M_S
             if gsim.name == model.name and not gsim.arguments and not on_soil:
                 yield gsim.gsim, registry.create(gsim.name, **gsim.options)
 

@@ -15,7 +15,7 @@ from geohaz.io.openquake import nrml
 from geohaz.io.openquake.job import Job
 from geohaz.io.xml_files import Element
 
-_SADIGH_ROCK_M_S = 750.0
+SADIGH_ROCK_M_S = 750.0
 _AS_IF_ABSENT = {
     "sof": "1",
     "region": "nobasin",
@@ -45,10 +45,10 @@ class Gsim:
 
     def check_against(self, job: Job, softest_m_s: float) -> None:
         """Refuse the settings under which OpenQuake gives other numbers."""
-        if self.name == "sadigh1997" and softest_m_s <= _SADIGH_ROCK_M_S:
+        if self.name == "sadigh1997" and softest_m_s <= SADIGH_ROCK_M_S:
             raise GeohazError(
                 f"{job.path}: {self.gsim} at a Vs30 of {softest_m_s:g} m/s is not supported: up to "
-                f"{_SADIGH_ROCK_M_S:g} OpenQuake uses its deep-soil form. Give a rock site, or another GSIM."
+                f"{SADIGH_ROCK_M_S:g} OpenQuake uses its deep-soil form. Give a rock site, or another GSIM."
             )
         if job.switch("horiz_comp_to_geom_mean") and self.component != "geometric mean":
             raise GeohazError(

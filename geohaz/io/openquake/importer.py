@@ -18,6 +18,7 @@ from geohaz.io.openquake.layout import check_targets, lay_out
 from geohaz.io.openquake.sites import JobSites, read_job_sites
 from geohaz.io.openquake.sources import NrmlSource, area_spacing_km, read_sources
 from geohaz.io.openquake.uncertainties import read_branch_sets
+from geohaz.io.rasters import Raster
 
 _COARSE_KM = 5.0
 _NO_CUT_SIGMAS = 99.0
@@ -61,7 +62,7 @@ def import_openquake(job_ini: Path, output: Path, sample_zones: bool = False) ->
     problems.raise_any()
     assert sites
     settings |= {"sources": layout.sources, "logic_tree": layout.logic_tree}
-    files: dict[str, Layer | str] = {**layout.files, "sites.csv": sites.csv()}
+    files: dict[str, Layer | Raster | str] = {**layout.files, "sites.csv": sites.csv()}
     _check_runs(settings, files, job)
     branched = layout.logic_tree or any(len(held) > 1 for held in gsims.values())
     if branched and (years := job.number("investigation_time", 1.0)) > 1 and not job.switch("use_rates"):
@@ -159,7 +160,7 @@ def _treat_zones(job: Job, sources: Sequence[NrmlSource], sample: bool, quiet: b
         )
 
 
-def _check_runs(settings: Mapping[str, Any], files: Mapping[str, Layer | str], job: Job) -> None:
+def _check_runs(settings: Mapping[str, Any], files: Mapping[str, Layer | Raster | str], job: Job) -> None:
     """Read the model back, so that a value that geohaz cannot take stops the import and not a later run."""
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore", GeohazWarning)

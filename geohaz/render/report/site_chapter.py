@@ -100,7 +100,9 @@ def _ground(study: "Study", name: str) -> str:
         )
     sediment = f"{held.sediment_m[0]:,.4g} m of sediment"
     if held.response:
-        return f"{sediment}: the rock motion times a {held.response.method} factor, with no nonlinear response"
+        return (
+            f"{sediment}: the rock motion times a {held.response.method} factor, with no nonlinear response"
+        )
     return vs30 + f" over {sediment}" * bool(held.sediment_m[0]) + ", by the ground-motion models' site terms"
 
 
