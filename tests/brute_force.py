@@ -29,11 +29,13 @@ class BruteForce:
         for source in model.sources:
             for variant in source.variants:
                 reach_km = model.gmm_classes[variant.gmm_class].max_distance_km
+                on_rrup = model.gmm_classes[variant.gmm_class].max_distance_to == "rrup"
                 recurrence = variant.recurrence
                 for mag, rate in zip(recurrence.mags, recurrence.rates_per_yr, strict=True):
                     for share, rjb, rrup, rake in self._ruptures(variant.geometry, mag, reach_km):
                         rows = np.broadcast_arrays(mag, rjb, rrup, rake, variant.path.weight * rate * share)
-                        parts[variant.gmm_class].append(np.array(rows)[:, (rjb <= reach_km) & (rows[4] > 0)])
+                        reached = (rrup if on_rrup else rjb) <= reach_km
+                        parts[variant.gmm_class].append(np.array(rows)[:, reached & (rows[4] > 0)])
         self._by_class = {}
         for name, rows in parts.items():
             if rows:  # ruptures that are the same in every way need only one evaluation

@@ -174,7 +174,7 @@ def _run(
         for extra in extras:
             extra.compute(MapRun(staged, cells, threads, progress, partial(rasters.write_extra, stage)))
         plan = replace(plan, files=stage.inventory())
-        present(Result(stage.path(MANIFEST).parent, plan, model), stage, progress)
+        present(Result(stage.path(MANIFEST).parent, plan, model), stage, progress, threads)
         replace(plan, files=stage.inventory()).write(stage.path(MANIFEST))
         stage.commit()
 

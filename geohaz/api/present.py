@@ -40,9 +40,9 @@ def presented_names(plan: Manifest, rasters: Sequence[str]) -> list[str]:
     return [name for presenter in _presenters() for name in presenter.names(plan, rasters)]
 
 
-def present(result: Result, stage: Staging, progress: Progress) -> None:
+def present(result: Result, stage: Staging, progress: Progress, threads: int | None = None) -> None:
     """Write them from a result's rasters and curves, as its manifest's `presentation` asks."""
-    content, presenters = Content(result), _presenters()
+    content, presenters = Content(result, threads), _presenters()
     for done, presenter in enumerate(presenters):
         progress("Writing the page, project and workbook", done, len(presenters))
         presenter.write(content, stage)

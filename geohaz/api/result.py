@@ -20,6 +20,7 @@ from geohaz.api.stored_curves import read_curves
 from geohaz.arrays import Floats
 from geohaz.errors import GeohazError, GeohazWarning
 from geohaz.imt import Imt
+from geohaz.io.hashing import sha256_of
 from geohaz.io.inputs_archive import extract_inputs
 from geohaz.io.manifest import (
     INPUTS_FILE,
@@ -57,6 +58,9 @@ class Result:
 
     def __init__(self, folder: Path, manifest: Manifest, model: "Model | None" = None) -> None:
         self.folder, self.manifest, self._model = folder, manifest, model
+        self._intact = set(
+            manifest.files if model else ()
+        )  # with its model at hand, it has just been written
 
     def __repr__(self) -> str:
         return f"Result({self.manifest.model_name!r} in {str(self.folder)!r})"
@@ -142,6 +146,9 @@ class Result:
             raise damaged(path, "it is missing")
         if path.stat().st_size != self.manifest.files[name]["bytes"]:
             raise damaged(path, "its size is not the one in the manifest")
+        if name not in self._intact and sha256_of(path) != self.manifest.files[name]["sha256"]:
+            raise damaged(path, "it has changed since it was written")
+        self._intact.add(name)
         return path
 
     def curves_at(self, imt: Imt, lon: Floats, lat: Floats, condition: str = "rock") -> Floats:

@@ -165,7 +165,14 @@ class Exceedance:
                 Scenarios.of(mag, distance_km, distance_km, rake_deg, self.ground), distance
             )
             self._rows.update(zip(some, chances.T.reshape(len(some), len(distance_km), -1), strict=True))
-        return np.ascontiguousarray([self._rows[key] for key in keys])
+        table = _aligned((len(keys), len(distance_km), self.ln_levels.size))
+        return np.stack([self._rows[key] for key in keys], out=table)
+
+
+def _aligned(shape: tuple[int, ...]) -> Floats:
+    """An empty float32 array that starts on a cache line, so that no load of a row straddles two."""
+    room = np.empty(math.prod(shape) + 16, np.float32)
+    return room[-room.ctypes.data % 64 // 4 :][: math.prod(shape)].reshape(shape)
 
 
 def single(chance: Floats) -> Floats:

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -83,21 +84,20 @@ def _distributed_terms(
     if bare and (gmm_class.has_steps or (style.directional and few)):
         yield PointTerm(rectangles, pooled(bare))
         bare = []
-    azimuths, nodes_per_root_km = (
-        1,
-        NODES_PER_ROOT_KM if bare or gmm_class.has_steps else _AREA_NODES_PER_ROOT_KM,
-    )
+    footprint = partial(FootprintTerm, rectangles, max_distance_km=gmm_class.max_distance_km)
     if style.directional:
-        cells += [(zone.cells(_cell_size_km(zone)), rate) for zone, rate in zones]
-        zones, nodes_per_root_km = [], _AREA_NODES_PER_ROOT_KM
-        azimuths = min(
-            4 * math.ceil(math.pi / 2 * rectangles.extent_km / _AZIMUTH_STEP_KM + 3), _MOST_AZIMUTHS
-        )
-    spreaders: list[ZoneRings | ScatteredPoints] = [ZoneRings(zones)] if zones else []
-    if bare or cells:
-        spreaders.append(ScatteredPoints(pooled(bare + cells)))
-    if spreaders:
-        yield FootprintTerm(rectangles, spreaders, gmm_class.max_distance_km, nodes_per_root_km, azimuths)
+        if points := bare + cells + [(zone.cells(_cell_size_km(zone)), rate) for zone, rate in zones]:
+            quarter = math.ceil(math.pi / 2 * rectangles.extent_km / _AZIMUTH_STEP_KM + 3)
+            azimuths = min(4 * quarter, _MOST_AZIMUTHS)
+            yield footprint([ScatteredPoints(pooled(points))], _AREA_NODES_PER_ROOT_KM, azimuths)
+        return
+    areas: list[ZoneRings | ScatteredPoints] = [ZoneRings(zones)] if zones else []
+    if cells:
+        areas.append(ScatteredPoints(pooled(cells)))
+    if areas:
+        yield footprint(areas, NODES_PER_ROOT_KM if gmm_class.has_steps else _AREA_NODES_PER_ROOT_KM, 1)
+    if bare:
+        yield footprint([ScatteredPoints(pooled(bare))], NODES_PER_ROOT_KM, 1)
 
 
 def _merged_zones(places: Sequence[tuple[Place, float]]) -> list[tuple[Zone, float]]:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geohaz.arrays import Floats, Ints
-from geohaz.compiled import kernel
+from geohaz.compiled import inlined, kernel
 from geohaz.hazard.ruptures import (
     BATCH,
     HYPO_DEPTH,
@@ -67,9 +67,15 @@ class Rectangles:
     def __len__(self) -> int:
         return len(self._rows)
 
-    def seen_from(self, sites: Floats, frames: Floats, factors: Floats) -> Iterator[Ruptures]:
-        """The ruptures within range of each site, from epicentres with these local frames and rate factors."""
-        limits = (self._limit_on_rrup, self._max_distance_km + self.extent_km)
+    def seen_from(
+        self, sites: Floats, frames: Floats, factors: Floats, per_root_km: float = math.inf
+    ) -> Iterator[Ruptures]:
+        """The ruptures within range of each site, from epicentres with these local frames and rate factors.
+
+        If the sites are distance nodes, `per_root_km` to a √km, a rupture counts by the share of its node's tent
+        that is in range.
+        """
+        limits = (self._limit_on_rrup, self._max_distance_km + self.extent_km, per_root_km)
         return batches(
             self.kinds,
             len(sites) * len(frames),
@@ -109,6 +115,16 @@ def _mean_distance_km(epicentral_km: float, half_km: float) -> float:
     return total / _MEAN_STRIKES
 
 
+@inlined
+def _in_range(room_km: float, step_km: float, last: bool) -> float:
+    """The share of a node's tent that is nearer than `room_km` beyond it. The last node has only the near half."""
+    if not step_km:
+        return 1.0 * (room_km >= -1e-6)
+    u = min(max(room_km / step_km, -1.0), 1.0)
+    share = 0.5 + u - u * abs(u) / 2
+    return min(2 * share, 1.0) if last else share
+
+
 @kernel
 def _fill(
     sites: Floats,
@@ -117,6 +133,7 @@ def _fill(
     rectangles: NDArray[np.void],
     limit_on_rrup: bool,
     reach_km: float,
+    per_root_km: float,
     job: int,
     enough: int,
     site: Ints,
@@ -131,6 +148,7 @@ def _fill(
         epicentral_km = math.sqrt(east * east + north * north)
         if epicentral_km > reach_km + 1e-6:
             continue
+        step_km, last = 2 * math.sqrt(epicentral_km) / per_root_km, epicentral_km > reach_km - 1e-6
         for k in range(len(rectangles)):
             one = rectangles[k]
             e, n = (east, north) if one["mode"] == _FIXED else (0.0, epicentral_km)
@@ -139,12 +157,16 @@ def _fill(
             if one["mode"] == _MEAN:
                 x, y = 0.0, _mean_distance_km(epicentral_km, half)
             rjb_km = math.sqrt(patch_distance2(x, y, 0.0, 0.0, one["dy"], 0.0, -half, half, 0.0, width))
-            if rjb_km <= one["reach"] + 1e-6:
-                rrup2 = patch_distance2(x, y, -one["top"], 0.0, one["dy"], one["dz"], -half, half, 0.0, width)
-                if limit_on_rrup and rrup2 > one["reach"] ** 2:
-                    continue
-                site[count], kind[count], values[RATE, count] = i, k, factors[j] * one["rate"]
-                values[RJB, count], values[RRUP, count] = rjb_km, math.sqrt(rrup2)
+            if rjb_km > one["reach"] + step_km + 1e-6:
+                continue
+            rrup2 = patch_distance2(x, y, -one["top"], 0.0, one["dy"], one["dz"], -half, half, 0.0, width)
+            below2 = rrup2 - rjb_km**2 if limit_on_rrup else 0.0
+            room_km = math.sqrt(max(one["reach"] ** 2 - below2, 0.0)) - rjb_km
+            share = _in_range(room_km, step_km, last)
+            if share > 0 and math.sqrt(max(below2, 0.0)) <= one["reach"]:
+                site[count], kind[count], values[RATE, count] = i, k, factors[j] * one["rate"] * share
+                values[RJB, count] = kept_km = rjb_km + min(room_km, 0.0)
+                values[RRUP, count] = math.sqrt(max(rrup2 - rjb_km**2, 0.0) + kept_km**2)
                 values[RX, count], values[RY0, count] = y, max(abs(x) - half, 0.0)
                 values[RHYPO, count] = math.sqrt(epicentral_km**2 + one["depth"] ** 2)
                 values[TOP, count], values[HYPO_DEPTH, count] = one["top"], one["depth"]

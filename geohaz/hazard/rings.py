@@ -100,8 +100,8 @@ def _add_crossings(queue: Floats, node: Ints, count: int, b_at: Floats) -> None:
 @inlined
 def _add_triangles(
     triangles: Floats, count: int, per_root_km: float, s: Floats, queue: Floats, node: Ints, parts: Floats
-) -> float:
-    """Add the triangles' B to `parts`, and return their rate within the last node."""
+) -> tuple[float, int, int]:
+    """Add the triangles' B to `parts`. Returns their rate within the last node, and the nodes around their edges."""
     nodes = len(s)
     ds, nears, fars = triangles[_D], triangles[_NEAR], triangles[_FAR]
     firsts, ends, angles = triangles[_FIRST], triangles[_END], triangles[_ANGLE]
@@ -110,10 +110,11 @@ def _add_triangles(
         ends[j] = math.sqrt(math.sqrt(ds[j] ** 2 + fars[j] ** 2)) * per_root_km
     for j in range(count):
         angles[j] = acute_angle(ds[j] * (fars[j] - nears[j]), ds[j] ** 2 + nears[j] * fars[j])
-    inside, queued = 0.0, 0
+    inside, queued, low, high = 0.0, 0, nodes, 0
     for j in range(count):
         d, near, far, density = ds[j], nears[j], fars[j], triangles[_DENSITY, j]
         first, end = min(int(firsts[j]) + 1, nodes), min(int(ends[j]) + 1, nodes)
+        low, high = min(low, first), max(high, end)
         parts[_SQUARE, first - 1] += density * angles[j] / 4
         for k in range(first, end):
             at = np.uint32(queued)
@@ -133,7 +134,7 @@ def _add_triangles(
             inside += density * (d * (t - near) + s[nodes - 1] * left) / 2
         else:
             inside += density * s[nodes - 1] * angles[j] / 2
-    return inside
+    return inside, max(low - 2, 0), min(high + 2, nodes)
 
 
 @kernel
@@ -150,8 +151,9 @@ def _spread(
     s, parts = np.empty(nodes), np.zeros((4, nodes))
     queue, node = np.empty((5, _QUEUE + nodes)), np.empty(_QUEUE + nodes, np.uint32)
     xy, triangles = np.empty((2, ends[-1])), np.empty((7, 2 * ends[-1] + 1))
+    within, per_step = np.zeros(nodes + 1), np.empty(nodes)
     for k in range(nodes):
-        s[k] = (k / per_root_km) ** 4
+        s[k], per_step[k] = (k / per_root_km) ** 4, per_root_km**4 / ((k + 1) ** 4 - k**4)
     for i in range(len(frames)):
         count, noise = 0, 0.0
         for ring in range(len(density)):
@@ -161,19 +163,21 @@ def _spread(
                 noise += 1e-11 * density[ring]
         if not count:
             continue
-        inside = _add_triangles(triangles, count, per_root_km, s, queue, node, parts)
+        inside, low, high = _add_triangles(triangles, count, per_root_km, s, queue, node, parts)
         square = linear = constant = 0.0
-        b_at = parts[_EXPLICIT]
-        for k in range(nodes):
-            back = nodes - 1 - k
+        b_at, out = parts[_EXPLICIT], weights[i, 0]
+        for k in range(low, high):
+            ahead, back = np.uint32(k), np.uint32(low + high - 1 - k)
             square += parts[_SQUARE, back]
-            linear, constant = linear + parts[_LINEAR, k], constant + parts[_CONSTANT, k]
+            linear, constant = linear + parts[_LINEAR, ahead], constant + parts[_CONSTANT, ahead]
             b_at[back] += square * s[back] ** 2
-            b_at[k] += linear * s[k] + constant
-        within = 0.0
-        for k in range(nodes):
-            outer = (b_at[k + 1] - b_at[k]) / (s[k + 1] - s[k]) if k + 1 < nodes else inside
-            if outer - within > noise * s[k]:  # the triangles cancel, to rounding, where there is no zone
-                weights[i, 0, k] += outer - within
-            within = outer
+            b_at[ahead] += linear * s[ahead] + constant
+        for k in range(low):
+            b_at[k] = square * s[k] ** 2
+        for k in range(high - 1):
+            within[k + 1] = (b_at[k + 1] - b_at[k]) * per_step[k]
+        within[high] = inside
+        for k in range(high):  # the triangles cancel, to rounding, where there is no zone
+            share = within[k + 1] - within[k]
+            out[k] += share if share > noise * s[k] else 0.0
         parts.fill(0)

@@ -68,26 +68,29 @@ def _blocks(vectors: Floats, members: Ints) -> list[Ints]:
 
 
 @inlined
-def _deposit(queue: Floats, count: int, per_root_km: float, sums: Floats) -> None:
-    """Add queued epicentres to `sums[azimuth, node]`: their rate, and their rate times the way to the next node."""
-    azimuths, last = sums.shape[0], f32(sums.shape[1] - 1)
-    position, rate, east, north = queue[_CHORD2], queue[_RATE], queue[_EAST], queue[_NORTH]
-    for k in range(count):
-        position[k] = min(math.sqrt(math.sqrt(position[k])) * f32(per_root_km), last)
+def _deposit(queue: Floats, count: int, per_root_km: float, azimuths: int, slot: Ints, sums: Floats) -> None:
+    """Add queued epicentres to `sums`, which holds for each azimuth and node its own share and then the next's."""
+    nodes = len(sums) // (2 * azimuths)
+    outer, rate, east, north = queue[_CHORD2], queue[_RATE], queue[_EAST], queue[_NORTH]
+    for k in range(count):  # all but the adding is done several at a time
+        position = min(math.sqrt(math.sqrt(outer[k])) * f32(per_root_km), f32(nodes - 1))
+        node = np.int32(position)
+        slot[k], outer[k] = 2 * node, rate[k] * (position - f32(node))
+        rate[k] -= outer[k]
     if azimuths == 1:
         for k in range(count):
-            node = np.uint32(position[k])
-            sums[0, node, 0] += rate[k]
-            sums[0, node, 1] += rate[k] * (position[k] - f32(node))
+            at = np.uint64(slot[k])
+            sums[at] += rate[k]
+            sums[at + np.uint64(1)] += outer[k]
         return
     for k in range(count):
         east[k] = (angle(east[k], north[k]) / (2 * math.pi) + 1) * azimuths
     for k in range(count):
-        node, turn = np.uint32(position[k]), np.uint32(east[k])
-        beyond_node, beyond_turn = position[k] - f32(node), east[k] - f32(turn)
+        turn = np.uint32(east[k])
+        beyond_turn = east[k] - f32(turn)
         for side, share in ((turn % azimuths, 1 - beyond_turn), ((turn + 1) % azimuths, 1.0 * beyond_turn)):
-            sums[side, node, 0] += rate[k] * share
-            sums[side, node, 1] += rate[k] * share * beyond_node
+            sums[2 * nodes * side + slot[k]] += rate[k] * share
+            sums[2 * nodes * side + slot[k] + 1] += outer[k] * share
 
 
 @inlined
@@ -123,7 +126,7 @@ def _spread(
     azimuths, nodes = weights.shape[1:]
     reach_km = ((nodes - 1) / per_root_km) ** 2
     queue, parts = np.zeros((4, _BLOCK), f32), np.zeros((4, _BLOCK + 4 * _MOST_PANELS**2), f32)
-    sums = np.zeros((azimuths, nodes, 2))
+    sums, slot = np.zeros(2 * azimuths * nodes, f32), np.zeros(parts.shape[1], np.uint32)
     chord2, rate, east, north = queue[_CHORD2], queue[_RATE], queue[_EAST], queue[_NORTH]
     for i in range(len(sites)):
         up = sites[i, 0]
@@ -149,11 +152,13 @@ def _spread(
                 if chord2[k] < (_POINT_BEYOND * max(wide, high)) ** 2:
                     queued, rate[k] = _queue_cell(queue, k, wide, high, parts, queued), 0
                 if queued >= _BLOCK or k + 1 == count:
-                    _deposit(parts, queued, per_root_km, sums)
+                    _deposit(parts, queued, per_root_km, azimuths, slot, sums)
                     queued = 0
-            _deposit(queue, count, per_root_km, sums)
+            _deposit(queue, count, per_root_km, azimuths, slot, sums)
         for a in range(azimuths):
+            out, pairs = weights[i, a], sums[2 * nodes * a :]
             for node in range(nodes - 1):  # the last holds whatever lay out of range
-                weights[i, a, node] += max(sums[a, node, 0] - sums[a, node, 1], 0.0)
-                weights[i, a, node + 1] += sums[a, node, 1]
-                sums[a, node, 0] = sums[a, node, 1] = 0.0
+                out[node] += pairs[2 * node]
+            for node in range(nodes - 1):
+                out[node + 1] += pairs[2 * node + 1]
+        sums.fill(0)

@@ -8,6 +8,7 @@ from typing import TypeAlias
 import numpy as np
 
 from geohaz.arrays import Floats, Ints
+from geohaz.compiled import kernel
 from geohaz.hazard.exceedance import NODES_PER_ROOT_KM, Exceedance, single
 from geohaz.hazard.floating import FloatingRuptures
 from geohaz.hazard.rectangles import Rectangles
@@ -77,9 +78,9 @@ class FootprintTerm(Term):
         self,
         rectangles: Rectangles,
         spreaders: Sequence[ZoneRings | ScatteredPoints],
-        max_distance_km: float,
         nodes_per_root_km: float,
         azimuths: int,
+        max_distance_km: float,
     ) -> None:
         self._rectangles, self._spreaders = rectangles, spreaders
         self.kinds, self.farthest_km = rectangles.kinds, rectangles.farthest_km
@@ -112,10 +113,9 @@ class FootprintTerm(Term):
         def add(frames: Floats, rates: Floats) -> None:
             for start in range(0, len(frames), step):
                 weights = self._weights(frames[start : start + step])
-                if len(used := np.flatnonzero(weights.any(axis=0))):
+                if len(used := np.flatnonzero(weights.max(axis=0))):
                     span = slice(used[0], used[-1] + 1)
-                    product = weights[:, span].astype(np.float32) @ footprint[span]
-                    rates[start : start + step] += product.reshape(len(weights), *rates.shape[1:])
+                    _add(weights[:, span] @ footprint[span], rates[start : start + step])
 
         return add
 
@@ -126,7 +126,7 @@ class FootprintTerm(Term):
 
     def _weights(self, frames: Floats) -> Floats:
         """h: each site's rate of earthquakes by node."""
-        weights = np.zeros((len(frames), *self._nodes))
+        weights = np.zeros((len(frames), *self._nodes), np.float32)
         for spreader in self._spreaders:
             spreader.spread(frames, self._per_root_km, weights)
         return weights.reshape(len(frames), -1)
@@ -137,4 +137,12 @@ class FootprintTerm(Term):
         angle = 2 * np.arcsin((ring / self._per_root_km) ** 2 / (2 * EARTH_RADIUS_KM))
         # Around the north pole, as reached along the prime meridian, azimuth is 180° less longitude.
         sites = unit_vectors(180 - azimuth * 360 / self._nodes[0], 90 - np.degrees(angle))
-        return self._rectangles.seen_from(sites, local_frames([0.0], [90.0]), np.ones(1))
+        return self._rectangles.seen_from(sites, local_frames([0.0], [90.0]), np.ones(1), self._per_root_km)
+
+
+@kernel
+def _add(product: Floats, rates: Floats) -> None:
+    """rates += product, from single to double precision, which numpy does several times slower."""
+    one, total = product.ravel(), rates.reshape(-1)
+    for k in range(len(total)):
+        total[k] += one[k]

@@ -186,6 +186,7 @@ def write_raster(
             crs=raster.crs,
             transform=raster.transform,
             compress="DEFLATE",
+            level=1,  # the usual level takes 40% longer, for files 5% smaller
             predictor="YES",
             blocksize=256,
             overview_resampling="AVERAGE",

@@ -54,8 +54,8 @@ class SourceView:
 
 
 class Content:
-    def __init__(self, result: "Result") -> None:
-        self.result, self.manifest = result, result.manifest
+    def __init__(self, result: "Result", threads: int | None = None) -> None:
+        self.result, self.manifest, self.threads = result, result.manifest, threads
         self._classes: dict[Picture, Classes] = {}
 
     @cached_property

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from geohaz.hazard.threads import in_threads
 from geohaz.model.sources import Source
 from geohaz.render.classes import Classes, classify
 from geohaz.render.content import Content, Picture, SourceView
@@ -105,8 +106,10 @@ class Layers:
 
     def _add_contours(self) -> None:
         rows, shapes = [], []
-        for picture in (*self.content.maps, *self.content.extras):
-            for value, lines in self.content.contours(picture):
+        pictures = (*self.content.maps, *self.content.extras)
+        traced = in_threads(self.content.contours, pictures, self.content.threads)
+        for picture, contours in zip(pictures, traced, strict=True):
+            for value, lines in contours:
                 self._contoured.add(picture.file)
                 shapes.append(lines)
                 rows.append(

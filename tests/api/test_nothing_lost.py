@@ -131,6 +131,15 @@ def test_a_file_that_the_user_edited_is_kept(tmp_path, earlier):
     assert (out / "hazard.edited-1.qgs").read_text() == "my layout"
 
 
+def test_one_changed_bit_in_the_curves_is_noticed(earlier):
+    path = earlier[0] / "curves" / "rock_pga.tif"
+    content = bytearray(path.read_bytes())
+    content[len(content) // 2] ^= 1
+    path.write_bytes(content)
+    with pytest.raises(GeohazError, match=r"rock_pga\.tif: is damaged"):
+        open_result(earlier[0]).lookup(-80, 33)
+
+
 def test_threads_and_tile_size_change_nothing(south_carolina, monkeypatch):
     ask = {"bounds": (-80.6, 32.5, -79.5, 33.5), "imt": "PGA", "poe": "2%", "condition": "rock"}
     usual = compute_map(south_carolina, threads=2, **ask)

@@ -84,6 +84,13 @@ def test_each_kind_of_source(tmp_path, name, origin):
     assert worst_misfit(model, (lon + 180) % 360 - 180, lat, [2e-3, 4e-4, 1e-4]) < TOLERANCE
 
 
+def test_a_zone_that_the_distance_limit_cuts(tmp_path):
+    extra = '[calculation]\nmax_distance_km = 100\nmax_distance_to = "rrup"\n'
+    values = {**GR, "a_value": 3.3, "depth_km": 10, "mag_step": 0.5}
+    model = load_model(write_model(tmp_path, {"one": [(box(0, -1, 1.2, 1), values)]}, GMMS, extra))
+    assert worst_misfit(model, [0.0, -0.27, -0.54], [0.0] * 3, [1e-3, 4e-4, 1e-4]) < TOLERANCE
+
+
 def test_a_rough_rate_raster(tmp_path):
     rates = np.random.default_rng(1).lognormal(-9, 1.5, (8, 8))
     write_raster(tmp_path / "rates.tif", Raster(rates, Affine(0.1, 0, -81.2, 0, -0.1, 33.6)))

@@ -2,7 +2,6 @@
 
 import json
 import re
-from concurrent.futures import ThreadPoolExecutor
 from importlib.resources import files
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -32,12 +31,8 @@ def names(plan: object, rasters: object) -> list[str]:
 
 def write(content: "Content", stage: "Staging") -> None:
     stored = content.manifest
-    with ThreadPoolExecutor(1) as pool:  # GDAL, numpy and zlib do this part without the interpreter's lock
-        packing = pool.submit(carried_curves, content.result)
-        pictures, ground = carried_pictures(content), carried_ground(content)
-        overlays, omissions = carried_overlays(content)
-        base = _base_map()
-        curves = packing.result()
+    curves, pictures, ground = carried_curves(content), carried_pictures(content), carried_ground(content)
+    overlays, omissions = carried_overlays(content)
     data = {
         "model": stored.model_name,
         "caveat": stored.caveat,
@@ -71,7 +66,7 @@ def write(content: "Content", stage: "Staging") -> None:
             notes=_thinning_notes(content, curves["step"], pictures["step"]),
             omissions=omissions,
             has_places=bool(content.states),
-            folium=base,
+            folium=_base_map(),
             leaflet={
                 kind: Path(leaflet.BASE_DIR, f"leaflet.{kind}").read_text("utf-8") for kind in ("js", "css")
             },

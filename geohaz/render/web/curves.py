@@ -1,5 +1,6 @@
 """The stored hazard curves, from which the page reads a site's values as `geohaz lookup` does."""
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -20,12 +21,13 @@ _MOST_RATES_OF_ONE = 8_000_000
 _WINDOW_COLUMNS = 8 * TILE_CELLS
 
 
-def carried_curves(result: "Result") -> Json:
+def carried_curves(content: "Content") -> Json:
     """An array by level, row and column for each measure, on each condition that has curves of its own."""
-    stored = result.manifest
+    stored = content.manifest
     sets = [(condition, imt) for condition in stored.curve_conditions for imt in sorted(stored.imts)]
     most_cells = min(_MOST_RATES / len(sets), _MOST_RATES_OF_ONE) / len(stored.levels_g)
-    return fitted(stored.grid, most_cells, MOST_BYTES, lambda step: [_packed(result, *s, step) for s in sets])
+    packers = [partial(_packed, content.result, *one) for one in sets]
+    return fitted(stored.grid, most_cells, MOST_BYTES, packers, content.threads)
 
 
 def _packed(result: "Result", condition: str, imt: Imt, step: int) -> Json:

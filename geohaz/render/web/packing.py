@@ -3,7 +3,10 @@
 import base64
 import math
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from functools import partial
+from operator import call
 from typing import Any
 
 import numpy as np
@@ -11,11 +14,13 @@ from numpy.typing import NDArray
 
 from geohaz.arrays import Floats, Ints
 from geohaz.grid import Grid
+from geohaz.hazard.threads import in_threads
 
 Json = dict[str, Any]
 Codes = NDArray[np.uint16]  # 0 is nodata
 
 _LN_LEAST = -55.0
+_HOPELESS = 1.25  # a step is given up as soon as the arrays so far point to this many times the limit
 _PER_LN = 1024  # so a value is rounded by at most 0.05%
 
 
@@ -51,14 +56,26 @@ def kept(size: int, step: int) -> Ints:
     return np.unique(np.append(np.arange(0, size, step), size - 1))
 
 
-def fitted(grid: Grid, most_cells: float, most_bytes: int, packed: Callable[[int], list[Json]]) -> Json:
-    """The arrays that `packed(step)` makes, at about the smallest step that keeps them within both limits."""
+def fitted(
+    grid: Grid,
+    most_cells: float,
+    most_bytes: int,
+    packers: Sequence[Callable[[int], Json]],
+    threads: int | None,
+) -> Json:
+    """The arrays that each `packer(step)` makes, at about the smallest step that keeps them within both limits."""
     step = max(1, math.ceil(math.sqrt(grid.rows * grid.columns / most_cells)))
     while True:
-        arrays = packed(step)
-        size = sum(len(array["text"]) for array in arrays)
-        if size <= most_bytes or step >= max(grid.rows, grid.columns):
+        arrays, size, expected, last = [], 0, 0.0, step >= max(grid.rows, grid.columns)
+        with closing(in_threads(call, [partial(one, step) for one in packers], threads)) as packed:
+            for array in packed:
+                arrays.append(array)
+                size += len(array["text"])
+                expected = size * len(packers) / len(arrays)
+                if expected > _HOPELESS * most_bytes and not last:
+                    break
+        if expected <= most_bytes or last:
             break
-        step = max(step + 1, math.ceil(step * math.sqrt(size / most_bytes)))
+        step = max(step + 1, math.ceil(step * math.sqrt(expected / most_bytes)))
     rows, columns = (kept(count, step).tolist() for count in (grid.rows, grid.columns))
     return {"step": step, "rows": rows, "columns": columns, "arrays": arrays}

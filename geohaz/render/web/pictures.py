@@ -1,5 +1,6 @@
 """The maps, as each cell's place among its colour classes. The browser projects and colours them."""
 
+from functools import partial
 from pathlib import PurePosixPath
 from typing import TYPE_CHECKING
 
@@ -20,11 +21,9 @@ _PER_CLASS = 32  # steps within a class, so that its edge runs smoothly between 
 def carried_pictures(content: "Content") -> Json:
     pictures = [*content.maps, *content.extras]
     most_cells = min(_MOST_CELLS / len(pictures), _MOST_CELLS_OF_ONE)
+    packers = [partial(_packed, content, picture) for picture in pictures]
     return {"perClass": _PER_CLASS} | fitted(
-        content.manifest.grid,
-        most_cells,
-        MOST_BYTES,
-        lambda step: [_packed(content, p, step) for p in pictures],
+        content.manifest.grid, most_cells, MOST_BYTES, packers, content.threads
     )
 
 
