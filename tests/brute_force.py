@@ -32,7 +32,7 @@ class BruteForce:
                 on_rrup = model.gmm_classes[variant.gmm_class].max_distance_to == "rrup"
                 recurrence = variant.recurrence
                 for mag, rate in zip(recurrence.mags, recurrence.rates_per_yr, strict=True):
-                    for share, rjb, rrup, rake in self._ruptures(variant.geometry, mag, reach_km):
+                    for share, rjb, rrup, rake in self._ruptures(variant.geometry, mag, reach_km, on_rrup):
                         rows = np.broadcast_arrays(mag, rjb, rrup, rake, variant.path.weight * rate * share)
                         reached = (rrup if on_rrup else rjb) <= reach_km
                         parts[variant.gmm_class].append(np.array(rows)[:, reached & (rows[4] > 0)])
@@ -63,7 +63,7 @@ class BruteForce:
         low, high = np.log(self.rates(imt, np.outer([0.995, 1.005], values_g).ravel())).reshape(2, -1)
         return ((low + high) / 2 - np.log(annual_rates)) / ((high - low) / np.log(1.005 / 0.995))
 
-    def _ruptures(self, geometry, mag, reach_km):
+    def _ruptures(self, geometry, mag, reach_km, on_rrup):
         if isinstance(geometry, Fault):
             yield self._on_fault(geometry, mag)
             return
@@ -74,7 +74,9 @@ class BruteForce:
                 ((length, width, _),) = plane.scaling.sizes(
                     mag, np.inf, (style.bottom_km - style.top_km) / sin
                 )
-                share, distance, azimuth = self._epicentres(geometry.place, reach_km + length, length > 0)
+                # The rings end where a point rupture leaves the range, so that none straddles the limit.
+                out_km = np.sqrt(reach_km**2 - depth**2) if on_rrup and not length else reach_km + length
+                share, distance, azimuth = self._epicentres(geometry.place, out_km, length > 0)
                 if not length:
                     yield plane.weight * weight * share, distance, np.hypot(distance, depth), plane.rake_deg
                     continue
@@ -107,12 +109,12 @@ class BruteForce:
             azimuth, _, distance = SPHERE.inv(lon, lat, *np.broadcast_arrays(*self.site, lon)[:2])
             return np.cos(np.radians(lat)) / np.cos(np.radians(lat)).sum(), distance, azimuth
         radius, area, lon, lat = self._rings(reach_km)
-        if place not in self._shares:
+        if (place, reach_km) not in self._shares:
             density = (
                 _zone_density(place, lon, lat) if isinstance(place, Zone) else _cell_density(place, lon, lat)
             )
-            self._shares[place] = area * density.mean(axis=1)
-        return self._shares[place], radius, None
+            self._shares[place, reach_km] = area * density.mean(axis=1)
+        return self._shares[place, reach_km], radius, None
 
     def _rings(self, reach_km):
         """Sample points on 500 circles around the site, each turned by the golden ratio."""

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import cast
 
 import numpy as np
 import shapely
@@ -17,7 +16,6 @@ from geohaz.arrays import Bools, Floats
 from geohaz.errors import GeohazError, warn
 from geohaz.grid import Grid
 from geohaz.hazard.deterministic import active_variants, size_mag
-from geohaz.hazard.engine import Engine
 from geohaz.hazard.scenario_motion import Shaking
 from geohaz.hazard.scenario_ruptures import Earthquake, Epicentre, middle_of, part_of, typical_style
 from geohaz.hazard.varied_ground import VariedGround
@@ -198,7 +196,7 @@ def _motions_g(
     earthquake: Earthquake, imt: Imt, grounds: Grounds, lon: Floats, lat: Floats
 ) -> Iterator[tuple[str, Floats]]:
     vs30_m_s, sediment_m = grounds.vs30_m_s, grounds.gmm_sediment_m
-    varied = VariedGround(cast(Engine, Shaking(earthquake, [imt])), grounds.base, vs30_m_s, sediment_m)
+    varied = VariedGround(Shaking(earthquake, [imt]), grounds.base, vs30_m_s, sediment_m)
     parts = (slice(start, start + _CELLS_AT_ONCE) for start in range(0, len(lon), _CELLS_AT_ONCE))
     found = np.concatenate(
         [varied.rates(lon[some], lat[some], vs30_m_s[some], sediment_m[some]) for some in parts]

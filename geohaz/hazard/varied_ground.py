@@ -3,14 +3,13 @@
 import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from geohaz.arrays import Floats, Ints
 from geohaz.errors import GeohazError
 from geohaz.gmm.base import Ground, GroundMotionModel, Scenarios
-from geohaz.hazard.engine import Engine
 from geohaz.hazard.interpolation import blend
 from geohaz.imt import Imt
 
@@ -21,10 +20,22 @@ _LARGEST_STEP, _LARGEST_BEND = 0.15, 0.003
 _OFFSET = {"vs30_m_s": 0.0, "sediment_m": 100.0}  # nodes are interpolated in ln(value + offset)
 
 
+class OnOneGround(Protocol):
+    """An engine, or anything else that gives positive values by site, measure and level."""
+
+    @property
+    def gmms(self) -> Sequence[GroundMotionModel]: ...
+    @property
+    def imts(self) -> Sequence[Imt]: ...
+    @property
+    def shape(self) -> tuple[int, ...]: ...
+    def rates(self, lon: Floats, lat: Floats, ground: Ground, /) -> Floats: ...
+
+
 class VariedGround:
     """Interpolates in log rate between nodes of Vs30 and sediment thickness that span the given values."""
 
-    def __init__(self, engine: Engine, base: Ground, vs30_m_s: Floats, sediment_m: Floats) -> None:
+    def __init__(self, engine: OnOneGround, base: Ground, vs30_m_s: Floats, sediment_m: Floats) -> None:
         self._engine, self._base = engine, base
         known = ~np.isnan(vs30_m_s + sediment_m)
         values = {"vs30_m_s": vs30_m_s[known], "sediment_m": sediment_m[known]}

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from matplotlib.figure import Figure
 
+from geohaz.hazard.deaggregation_merging import merges
 from geohaz.hazard.deaggregation_sources import source_names
 from geohaz.imt import Imt
 from geohaz.model.sources import Source
@@ -193,6 +194,13 @@ def _deaggregation(study: "Study") -> list[Block]:
         Table("deaggregation", "The mean earthquake, and each separate mode.", events, headings, len(events)),
         Table("source_shares", f"Each source's share of the hazard, {study.levels[0]}.", sources, columns, 8),
     ]
+    if any(map(merges, study.model.gmm_classes.values())):
+        blocks.append(
+            Text(
+                "NGA-East's branches are merged here, as the USGS does, so these shares differ from those of the "
+                "curves by source. geohaz deagg --separate-branches gives the exact ones."
+            )
+        )
     for imt, found in first.items():
         if imt not in study.measures.drawn:
             continue
