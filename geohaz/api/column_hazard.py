@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from geohaz.api.curves import compute_curves
 from geohaz.arrays import Floats
 from geohaz.errors import warn
 from geohaz.hazard.interpolation import level_at
+from geohaz.hazard.threads import in_threads
 from geohaz.imt import Imt
 from geohaz.model.model import Model
 from geohaz.site.convolution import soil_rates
@@ -56,9 +58,11 @@ def soil_hazard(
         )
     pga_g = shaking.peaks(np.ones((1, len(shaking.frequency_hz)), complex))[0]
     inputs_g, ln_ratios, shares, problems = [], [], [], list[str]()
-    for done, level_g in enumerate(_INPUT_PGA_G):
+    drive = partial(analyse, profile, columns, periods_s=spectrum.periods_s, linear=linear)
+    runs = in_threads(drive, [shaking.scaled(level_g / pga_g) for level_g in _INPUT_PGA_G])
+    progress("Input levels", 0, len(_INPUT_PGA_G))
+    for done, (level_g, run) in enumerate(zip(_INPUT_PGA_G, runs, strict=True), 1):
         progress("Input levels", done, len(_INPUT_PGA_G))
-        run = analyse(profile, columns, shaking.scaled(level_g / pga_g), spectrum.periods_s, linear=linear)
         inputs_g.append(run.rock_g)
         ln_ratios.append(np.log(run.amplification))
         shares.append(run.doubtful.mean())
