@@ -60,6 +60,11 @@ def cells(folder: Path) -> int:
     return geohaz.open_result(folder / "map").manifest.cells["mapped"]
 
 
+def further_cell_s(costs: list[tuple[int, float]]) -> float:
+    """From the cells and CPU seconds of two maps."""
+    return (costs[1][1] - costs[0][1]) / (costs[1][0] - costs[0][0])
+
+
 def state(folder: Path) -> None:
     model = against_openquake(STATE, folder, 500)
     costs = []
@@ -67,7 +72,7 @@ def state(folder: Path) -> None:
         cost = make_map(model, folder, "--bounds", -83.5, 31.875, -78.25, 35.375, "--resolution", resolution)
         costs.append((cells(folder), cost.cpu_s))
         report(f"state_benchmark: map of {cells(folder):,} cells", cost)
-    per_cell_s = (costs[1][1] - costs[0][1]) / (costs[1][0] - costs[0][0])
+    per_cell_s = further_cell_s(costs)
     print(f"  each further cell, with all its outputs: {per_cell_s * 1e6:.0f} CPU-µs")
     if theirs := STATE.openquake_cost():
         print(
@@ -133,10 +138,13 @@ def nation(folder: Path) -> None:
         print("USGS 2018 model: give --usgs FOLDER")
         return
     measure(*GEOHAZ, "import", "usgs", ARGUMENTS.usgs, "-o", folder / "usgs")
-    cost = make_map(
-        folder / "usgs", folder, "--resolution", 0.1, "--imt", "PGA", "--imt", "0.2s", "--imt", "1s"
-    )
+    costs = []
+    for resolution in (0.2, 0.1):
+        imts = ("--imt", "PGA", "--imt", "0.2s", "--imt", "1s")
+        cost = make_map(folder / "usgs", folder, "--resolution", resolution, *imts)
+        costs.append((cells(folder), cost.cpu_s))
     report(f"USGS 2018 model at 0.1°, {cells(folder):,} cells", cost, 300)
+    print(f"  each further cell: {further_cell_s(costs) * 1e3:.2f} CPU-ms")
 
 
 def first(folder: Path) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from geohaz.api.record_site import RecordSite, warn_of_gap
 from geohaz.errors import GeohazError, warn
+from geohaz.hazard.threads import cores, in_threads
 from geohaz.io.record_targets import read_target
 from geohaz.io.records import read_record
 from geohaz.motion.accelerogram import Accelerogram
@@ -20,6 +21,7 @@ from geohaz.motion.target import LOWEST_OVER_PGA, Check, Target
 _FERC_LIMITS = {"scale": 2.0, "match": 3.0}  # Idriss, Archuleta & Abrahamson (2018), F.2 and F.3
 _USUAL_COUNT, _MOST_RECORDS, _DRAWS = 7, 1000, 4
 _MOST_SAMPLES = 200_000
+_MOST_THREADS = 8  # each holds the responses of all its oscillators
 
 
 @dataclass(frozen=True)
@@ -199,13 +201,17 @@ def _simulated(
         earthquakes = [(recipe.mag, recipe.distance_km)] * count
     else:
         earthquakes = site.earthquakes(count, mode)
-    for index, (mag, distance_km) in enumerate(earthquakes):
+
+    def one(index: int) -> DesignRecord:
+        mag, distance_km = earthquakes[index]
         rng, point_km = np.random.default_rng([recipe.seed, index]), point_distance_km(mag, distance_km)
         for draw in range(1, _DRAWS + 1):
             seed = simulate_record(eastern_hard_rock(), mag, point_km, rng, time_step_s, column)
             if not (made := adjusted(seed, "simulated" + f" (draw {draw})" * (draw > 1))).failures:
                 break
-        yield replace(made, mag=mag, distance_km=distance_km)
+        return replace(made, mag=mag, distance_km=distance_km)
+
+    return in_threads(one, range(count), min(cores(), _MOST_THREADS))
 
 
 def _warn_of_shape(stated: Target, matched: bool) -> None:
