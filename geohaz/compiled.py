@@ -21,7 +21,9 @@ class _Notice(event.Listener):
     def on_start(self, event: Any) -> None:
         if not self.told and event.data["dispatcher"].py_func.__module__.startswith("geohaz."):
             self.told = True
-            logging.getLogger("geohaz").info("Compiling the code for this job. Its later runs will start at once.")
+            logging.getLogger("geohaz").info(
+                "Compiling the code for this job. Its later runs will start at once."
+            )
 
     def on_end(self, event: Any) -> None: ...
 

@@ -61,18 +61,19 @@ class MapRasters:
                 f"{imt} on soil over rock",
                 {"IMT": imt},
             )
-            values_g["soil"] = values_g["rock"] * factor
         elif "soil" in values_g:
             what = f"{imt} on soil over rock, at {plan.probabilities[0]}"
             ratio = values_g["soil"][0] / values_g["rock"][0]
             self._write(stage, files.amplification_file(imt), ratio, "ratio", what, {"IMT": imt})
         for k, level in enumerate(plan.probabilities):
             for condition in plan.conditions:
-                counts = self._readings[imt, level, "rock" if plan.response else condition]
+                read = "rock" if plan.response else condition
+                counts = self._readings[imt, level, read]
                 own = {"IMT": imt, "POE": level.poe, "YEARS": f"{level.years:g}", "SITE_CONDITION": condition}
                 own |= {f"CELLS_{gap.name}": counts[gap] for gap in _GAPS if counts[gap]}
                 name = files.map_file(condition, imt, level)
-                self._write(stage, name, values_g[condition][k], "g", f"{imt} on {condition}, {level}", own)
+                values = values_g[read][k] if read == condition else values_g[read][k] * factor
+                self._write(stage, name, values, "g", f"{imt} on {condition}, {level}", own)
 
     def write_ground(self, stage: Staging) -> None:
         for field in self._cells.fields:

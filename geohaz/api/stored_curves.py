@@ -10,6 +10,7 @@ from geohaz.hazard.interpolation import blend
 from geohaz.io.curve_store import curve_reader
 
 _SITES_AT_ONCE = 512  # whose curves stay in the processor's cache
+_BLOCKS_AN_OPENING = 32  # GDAL keeps every block that it reads, until the file is closed
 
 
 def read_curves(path: Path, grid: Grid, count: int, lon: Floats, lat: Floats) -> Floats:
@@ -20,18 +21,22 @@ def read_curves(path: Path, grid: Grid, count: int, lon: Floats, lat: Floats) ->
     (rows, down), (columns, across) = between(row[on], grid.rows), between(column[on], grid.columns)
     block = rows[0] // TILE_CELLS * grid.columns + columns[0] // TILE_CELLS
     order = np.argsort(block)
-    with curve_reader(path, grid, count) as read:
-        for some in np.split(order, np.flatnonzero(np.diff(block[order])) + 1) if len(on) else ():
-            i, j = rows[:, None, some], columns[None, :, some]
-            window = read((slice(i.min(), i.max() + 1), slice(j.min(), j.max() + 1)))
-            weights = (down[:, None, some] * across[None, :, some]).reshape(4, -1, 1).astype(np.float32)
-            cells = ((i - i.min()) * window.shape[1] + j - j.min()).reshape(4, -1)
-            # A corner with no weight may have no curve. It reads a last one, of ones, which changes nothing.
-            cells[weights[..., 0] == 0] = -1
-            curves = np.vstack([np.ascontiguousarray(window).reshape(-1, count), np.ones(count, np.float32)])
-            for start in range(0, len(some), _SITES_AT_ONCE):
-                few = slice(start, start + _SITES_AT_ONCE)
-                rates[on[some[few]]] = blend(curves.take(cells[:, few], axis=0), weights[:, few])
+    blocks = np.split(order, np.flatnonzero(np.diff(block[order])) + 1) if len(on) else []
+    for first in range(0, len(blocks), _BLOCKS_AN_OPENING):
+        with curve_reader(path, grid, count) as read:
+            for some in blocks[first : first + _BLOCKS_AN_OPENING]:
+                i, j = rows[:, None, some], columns[None, :, some]
+                window = read((slice(i.min(), i.max() + 1), slice(j.min(), j.max() + 1)))
+                weights = (down[:, None, some] * across[None, :, some]).reshape(4, -1, 1).astype(np.float32)
+                cells = ((i - i.min()) * window.shape[1] + j - j.min()).reshape(4, -1)
+                # A corner with no weight may have no curve. It reads a last one, of ones, which changes nothing.
+                cells[weights[..., 0] == 0] = -1
+                curves = np.vstack(
+                    [np.ascontiguousarray(window).reshape(-1, count), np.ones(count, np.float32)]
+                )
+                for start in range(0, len(some), _SITES_AT_ONCE):
+                    few = slice(start, start + _SITES_AT_ONCE)
+                    rates[on[some[few]]] = blend(curves.take(cells[:, few], axis=0), weights[:, few])
     return rates
 
 

@@ -191,7 +191,7 @@ def write_raster(
             blocksize=256,
             overview_resampling="AVERAGE",
         ) as dataset:
-            dataset.write(raster.values.astype(np.float32), 1)
+            dataset.write(raster.values.astype(np.float32, copy=False)[None])
             dataset.update_tags(**{key: str(value) for key, value in (tags or {}).items()})
             dataset.set_band_unit(1, unit or raster.unit or "")
             dataset.set_band_description(1, description)

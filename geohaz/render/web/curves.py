@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 MOST_BYTES = 6_500_000
 _MOST_RATES = 24_000_000  # a phone holds them all, at two bytes each
 _MOST_RATES_OF_ONE = 8_000_000
+_STEPS_A_STRIP = 32
 _WINDOW_COLUMNS = 8 * TILE_CELLS
 
 
@@ -55,11 +56,13 @@ def thinning_error(content: "Content", condition: str, step: int) -> float:
     for picture in content.maps:
         if picture.condition != condition:
             continue
-        full = between = np.log(content.values(picture), dtype=np.float32)
-        for _ in ("rows", "columns"):
-            nodes = kept(len(between), step)
-            place = np.interp(np.arange(len(between)), nodes, np.arange(len(nodes)))
-            below, above = (between[nodes[whole(place).astype(int)]] for whole in (np.floor, np.ceil))
-            between = (below + (above - below) * (place % 1).astype(np.float32)[:, None]).T
-        worst = max(worst, float(np.nanmax(np.abs(between - full), initial=0)))
+        values = content.values(picture)
+        for top in range(0, len(values), step * _STEPS_A_STRIP):
+            full = between = np.log(values[top : top + step * _STEPS_A_STRIP + 1], dtype=np.float32)
+            for _ in ("rows", "columns"):
+                nodes = kept(len(between), step)
+                place = np.interp(np.arange(len(between)), nodes, np.arange(len(nodes)))
+                below, above = (between[nodes[whole(place).astype(int)]] for whole in (np.floor, np.ceil))
+                between = (below + (above - below) * (place % 1).astype(np.float32)[:, None]).T
+            worst = max(worst, float(np.nanmax(np.abs(between - full), initial=0)))
     return float(np.expm1(worst))
