@@ -7,6 +7,7 @@ Names after the options choose parts: state, dipping, carolina, fine, sources, n
 """
 
 import argparse
+import shutil
 import tempfile
 import time
 import warnings
@@ -53,6 +54,7 @@ def print_misfit(job: Job, model: geohaz.Model) -> None:
 
 
 def make_map(model: object, folder: Path, *options: object, repeat: int = 1) -> Cost:
+    shutil.rmtree(folder / "map", ignore_errors=True)
     return measure(*GEOHAZ, "map", model, "-o", folder / "map", *options, repeat=repeat)
 
 

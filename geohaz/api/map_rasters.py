@@ -112,7 +112,7 @@ class MapRasters:
     def _read_off(self, imt: Imt, condition: str, tiles: Tiles, stage: Staging) -> Floats:
         """Store one set of curves, and return their values by probability, row and column."""
         plan, mapped = self._plan, self._cells.mapped
-        levels_g = np.array(plan.levels_g)
+        levels_g, annual_rates = np.array(plan.levels_g), [level.annual_rate for level in plan.probabilities]
         values_g = np.empty((len(plan.probabilities), *mapped.shape), np.float32)
         readings = [
             self._readings.setdefault((imt, level, condition), Counter()) for level in plan.probabilities
@@ -124,9 +124,9 @@ class MapRasters:
             for tile in plan.grid.tiles():
                 rates = tiles.read(tile, imt, condition)
                 store(tile, rates)
-                for k, level in enumerate(plan.probabilities):
-                    values_g[k][tile], reading = level_at(levels_g, rates, level.annual_rate)
-                    readings[k].update(dict(enumerate(np.bincount(reading[mapped[tile]]).tolist())))
+                values_g[:, tile[0], tile[1]], found = level_at(levels_g, rates, annual_rates)
+                for counts, reading in zip(readings, found, strict=True):
+                    counts.update(dict(enumerate(np.bincount(reading[mapped[tile]]).tolist())))
         return values_g
 
     def _tags(self, own: Mapping[str, object]) -> dict[str, object]:

@@ -1,5 +1,6 @@
 """Reading a hazard curve between its levels: a monotone cubic in log level and log rate. No compiled code."""
 
+from collections.abc import Sequence
 from enum import IntEnum
 
 import numpy as np
@@ -22,25 +23,30 @@ class Reading(IntEnum):
     AT_END = 3  # the curve falls to zero before the next level, so the value is known only to that step
 
 
-def level_at(levels_g: Floats, rates: Floats, annual_rate: float) -> tuple[Floats, Ints]:
-    """The level that each curve (along the last axis) exceeds at this rate, or NaN, and its `Reading`."""
-    count = len(levels_g)
-    flat = np.ascontiguousarray(rates.reshape(-1, count))
-    reached = np.einsum("ij->i", (flat >= annual_rate).view(np.uint8), dtype=np.int32)
+def level_at(levels_g: Floats, rates: Floats, annual_rate: float | Sequence[float]) -> tuple[Floats, Ints]:
+    """The level that each curve (along the last axis) exceeds at this rate, or NaN, and its `Reading`.
+
+    Several rates give the results a first axis.
+    """
+    count, shape = len(levels_g), np.shape(annual_rate) + rates.shape[:-1]
+    flat, asked = np.ascontiguousarray(rates.reshape(-1, count)), np.reshape(annual_rate, (-1, 1))
+    reached = np.einsum(
+        "aij->ai", (flat >= asked[..., None].astype(flat.dtype)).view(np.uint8), dtype=np.int32
+    )
     step = _Step(levels_g, flat, np.clip(reached - 1, 0, count - 2))
     with np.errstate(all="ignore"):
-        goal = np.clip((np.log(annual_rate) - step.y0) / step.rise, 0, 1)
+        goal = np.clip((np.log(asked) - step.y0) / step.rise, 0, 1)
         t = goal
         for _ in range(4):
             t = np.clip(t - (step.shape(t) - goal) / np.maximum(step.slope(t), 0.05), 0, 1)
-        t = np.where(step.ends, 1 - annual_rate / np.exp(step.y0), t)
+        t = np.where(step.ends, 1 - asked / np.exp(step.y0), t)
     reading = np.select(
         [reached == 0, reached == count, step.ends], [Reading.BELOW, Reading.ABOVE, Reading.AT_END]
     )
     on_curve = (reached > 0) & (reached < count)
     level_g = np.exp(step.x0 + np.where(on_curve, t, np.nan) * step.run)
-    reading[np.isnan(flat[:, 0])] = Reading.ON_CURVE  # no curve at all: not a fault of the levels
-    return level_g.reshape(rates.shape[:-1]), reading.reshape(rates.shape[:-1])
+    reading[:, np.isnan(flat[:, 0])] = Reading.ON_CURVE  # no curve at all: not a fault of the levels
+    return level_g.reshape(shape), reading.reshape(shape)
 
 
 def rate_at(levels_g: Floats, rates: Floats, level_g: Floats) -> Floats:

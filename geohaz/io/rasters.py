@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import rasterio
+import rasterio.shutil
 from rasterio.crs import CRS
 from rasterio.enums import MaskFlags
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
@@ -30,6 +31,14 @@ _DRIVERS = (
     *("USGSDEM", "DTED", "SRTMHGT", "BT", "HF2", "GTX", "JP2OpenJPEG", "PNG", "OpenFileGDB"),
     *("ENVI", "EHdr", "XYZ"),
 )
+# The usual level of deflation takes 40% longer, for files 5% smaller.
+_COG = {
+    "compress": "DEFLATE",
+    "level": 1,
+    "predictor": "YES",
+    "blocksize": 256,
+    "overview_resampling": "AVERAGE",
+}
 _BYTES_PER_CELL = 20  # the values, their mask, GDAL's blocks and one working copy
 _UNITS = {
     **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), "m"),
@@ -175,26 +184,14 @@ def write_raster(
     """Write a single-precision Cloud-Optimised GeoTIFF. An existing file is replaced whole, or not at all."""
     path = Path(path)
     height, width = raster.values.shape
-    with MemoryFile() as memory:
-        with memory.open(
-            driver="COG",
-            width=width,
-            height=height,
-            count=1,
-            dtype="float32",
-            nodata=np.nan,
-            crs=raster.crs,
-            transform=raster.transform,
-            compress="DEFLATE",
-            level=1,  # the usual level takes 40% longer, for files 5% smaller
-            predictor="YES",
-            blocksize=256,
-            overview_resampling="AVERAGE",
-        ) as dataset:
-            dataset.write(raster.values.astype(np.float32, copy=False)[None])
-            dataset.update_tags(**{key: str(value) for key, value in (tags or {}).items()})
-            dataset.set_band_unit(1, unit or raster.unit or "")
-            dataset.set_band_description(1, description)
+    place = (width, height, 1, raster.crs, raster.transform, "float32", np.nan)
+    with rasterio.open("", "w+", "MEM", *place) as dataset, MemoryFile() as memory:
+        dataset.write(raster.values.astype(np.float32, copy=False)[None])
+        dataset.update_tags(**{key: str(value) for key, value in (tags or {}).items()})
+        dataset.set_band_unit(1, unit or raster.unit or "")
+        dataset.set_band_description(1, description)
+        # Unlike closing a new COG, copying to one lets other threads run.
+        rasterio.shutil.copy(dataset, memory.name, driver="COG", **_COG)
         content = memory.read()
     partial = path.with_name(f".{path.name}.{os.getpid()}.part")
     try:

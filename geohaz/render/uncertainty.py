@@ -43,11 +43,6 @@ def gmm_figure(found: "Uncertainty", imt: str | None = None, poe: Probability | 
     return _alone(_draw_gmms, found, imt, poe)
 
 
-def spectrum_figure(found: "Uncertainty", poe: Probability | str | None = None) -> Figure:
-    """The mean and fractile uniform hazard spectra."""
-    return _alone(_draw_spectra, found, None, poe)
-
-
 def sensitivity_figure(
     found: "Uncertainty", imt: str | None = None, poe: Probability | str | None = None
 ) -> Figure:
