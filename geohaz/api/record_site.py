@@ -72,7 +72,8 @@ class RecordSite:
         }
         curves = compute_curves(*place, imt=names, levels_g=spectrum_levels_g(self.model), **ground)
         raise_problems(mark_slips(self.model, curves).problems)
-        asked = ground | {"poe": self.level.poe, "years": self.level.years, "imt": names, "curves": curves}
+        asked: dict[str, Any] = ground | {"poe": self.level.poe, "years": self.level.years}
+        asked |= {"imt": names, "curves": curves}
         if conditional_mode is None:
             spectrum = uniform_hazard_spectrum(*place, **asked)
         else:

@@ -67,10 +67,13 @@ def spectrum(
         raise_problems(mark_slips(loaded, curves).problems)
         uniform, means = [], []
         for name in dict.fromkeys(name for name, _ in curves.annual_rate):
-            own = ground | {"condition": name} | ({"sediment_m": None} if name == "rock" else {})
+            own: dict[str, Any] = ground | {"condition": name}
+            if name == "rock":
+                own["sediment_m"] = None
             site = SiteDeaggregator(loaded, lon, lat, quiet=True, **own) if periods else None
             for level in levels:
-                asked = own | {"poe": level.poe, "years": level.years, "imt": imts, "curves": curves}
+                asked: dict[str, Any] = own | {"poe": level.poe, "years": level.years}
+                asked |= {"imt": imts, "curves": curves}
                 uniform.append(envelope := spectra.uniform_hazard_spectrum(loaded, lon, lat, **asked))
                 if site is None:
                     yield from envelope.rows()

@@ -93,7 +93,7 @@ def uncertainty(
 
     def study(lon: float, lat: float, ground: dict[str, Any]) -> Iterator[Row]:
         for name in conditions:
-            own = ground | ({"sediment_m": None} if name == "rock" and "soil" in conditions else {})
+            own = dict(ground, sediment_m=None) if name == "rock" and "soil" in conditions else ground
             found = compute_uncertainty(loaded, lon, lat, condition=name, **asked, **own)
             if found.method not in told:
                 told.add(found.method)

@@ -9,7 +9,7 @@ from geohaz.compiled import inlined
 _EIGHTH = math.tan(math.pi / 8)
 # atan(t) / t as a polynomial in t², for |t| up to tan(π/8): good to 1e-15.
 _SERIES = np.polynomial.Chebyshev.interpolate(lambda s: np.arctan(s**0.5) / s**0.5, 9, (0, _EIGHTH**2))
-_COEFFICIENTS = tuple(_SERIES.convert(kind=np.polynomial.Polynomial, domain=(-1, 1)).coef.tolist())
+_COEFFICIENTS = tuple(map(float, _SERIES.convert(kind=np.polynomial.Polynomial, domain=(-1, 1)).coef))
 
 
 @inlined

@@ -122,7 +122,8 @@ def _equivalent(text: str, attributes: Mapping[str, str], place: str) -> Gsim:
     """From a bare name, or a TOML table of arguments."""
     try:
         lines = [line.strip() for line in text.splitlines()]
-        ((name, stated),) = tomllib.loads("\n".join(lines)).items() if text.startswith("[") else [(text, {})]
+        tables: dict[str, Any] = tomllib.loads("\n".join(lines)) if text.startswith("[") else {text: {}}
+        ((name, stated),) = tables.items()
         arguments = {key: _word(value) for key, value in {**stated, **attributes}.items()}
     except (ValueError, TypeError):
         raise GeohazError(

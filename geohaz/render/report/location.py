@@ -59,16 +59,11 @@ def location_map(
     taken = [basemap.draw_scale_bar(axes)]
     at = axes.transData.transform((lon, lat))
     taken.append(Bbox([at - 8, at + 8]))
-    names = [
-        (
-            view.name,
-            *shapely.point_on_surface(shapely.intersection(shapely.make_valid(view.geometry), frame)).coords[
-                0
-            ],
-        )
-        for view in list(views.values())[:_LABELLED]
-        if not view.cells
-    ]
+    names = []
+    for view in list(views.values())[:_LABELLED]:
+        if not view.cells:
+            point = shapely.point_on_surface(shapely.intersection(shapely.make_valid(view.geometry), frame))
+            names.append((view.name, point.x, point.y))
     basemap.draw_labels(axes, names, 7, taken, colour="#1f3f8f", dots=False)
     basemap.draw_towns(axes, 12, taken=taken)
     figure.legend(handles=handles, loc="lower center", ncols=4, fontsize=7.5, frameon=False)
