@@ -4,8 +4,11 @@ import math
 import re
 import zipfile
 from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from html import escape
+from itertools import chain, islice
 from pathlib import Path
+from typing import IO
 
 from geohaz.errors import GeohazError
 from geohaz.io.row_text import Column, Columns, Numbers, Part, Slot, cell_text, fill, slot
@@ -15,6 +18,7 @@ _MAX_COLUMNS = 16_384
 _MAX_LETTERS = 32_767
 _EXACT_BELOW = 10**15  # Excel keeps 15 digits of a whole number
 _WIDEST = 100
+_PIECES_AT_ONCE = 16
 _NOT_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
 _XML = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
@@ -69,9 +73,17 @@ def write_xlsx(path: Path, sheets: Mapping[str, Columns]) -> None:
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for name, pieces in contents.items():
             with archive.open(name, "w", force_zip64=cells > 20_000_000) as stream:  # it may pass 2 GB
-                stream.write(_XML.encode())
-                for piece in pieces:
-                    stream.write(piece.encode())
+                _compress(chain([_XML], pieces), stream)
+
+
+def _compress(pieces: Iterator[str], stream: IO[bytes]) -> None:
+    """Another thread compresses some pieces while the next are made. It takes many, to wait less for the lock."""
+    with ThreadPoolExecutor(1) as pool:
+        writing = pool.submit(stream.write, b"")
+        while some := list(islice(pieces, _PIECES_AT_ONCE)):
+            writing.result()
+            writing = pool.submit(stream.write, "".join(some).encode())
+        writing.result()
 
 
 def _check(path: Path, columns: Columns) -> None:
