@@ -1,14 +1,18 @@
 """The plots that FERC's guide asks of design records (Idriss, Archuleta & Abrahamson 2018, C.5 and F.4)."""
 
 import textwrap
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.image import imsave
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
+from numpy.typing import NDArray
 
 from geohaz.arrays import Floats
 from geohaz.motion.accelerogram import Accelerogram
@@ -22,10 +26,18 @@ if TYPE_CHECKING:
 _SERIES = ("Acceleration (g)", "Velocity (cm/s)", "Displacement (cm)")
 _SEED, _RESULT = "#e08214", "#1f4e8c"
 _SEED_STEP = 0.04  # in ln(period)
+_DPI = 110
 
 
 def draw_records(made: "RecordSet", place: Callable[[str], Path]) -> None:
     """A sheet for each record, and one of all their spectra. `place` gives the path of a file's name."""
+    with ThreadPoolExecutor(1) as pool:  # compresses one picture while the next is drawn
+        saving = [pool.submit(_save, _pixels(figure), place(name)) for name, figure in _figures(made)]
+    for one in saving:
+        one.result()
+
+
+def _figures(made: "RecordSet") -> Iterator[tuple[str, Figure]]:
     matched = made.recipe.adjust == "match"
     sheet = _Sheet(made, matched)
     periods_s = made.target.grid_s(_SEED_STEP)
@@ -36,8 +48,8 @@ def draw_records(made: "RecordSet", place: Callable[[str], Path]) -> None:
         event = one.origin if one.mag is None else f"M {one.mag:.2f} at {one.distance_km:.0f} km"
         heading = f"{name}: {plain(event)}, factor {one.factor:.3g}. {'; '.join(one.failures)}"
         sheet.heading.set(text=textwrap.fill(heading, 150), color="red" if one.failures else "black")
-        _save(sheet.figure, place(f"{name}.png"))
-    _save(_spectra_figure(made, matched), place("spectra.png"))
+        yield f"{name}.png", sheet.figure
+    yield "spectra.png", _spectra_figure(made, matched)
 
 
 class _Sheet:
@@ -115,7 +127,8 @@ def _spectra_figure(made: "RecordSet", matched: bool) -> Figure:
 
 
 def _page(made: "RecordSet", inches: tuple[float, float]) -> Figure:
-    figure = Figure(figsize=inches, dpi=110)
+    figure = Figure(figsize=inches, dpi=_DPI)
+    FigureCanvasAgg(figure)
     figure.text(0.5, 0.985, plain(f"{made.title}; {made.treatment}"), ha="center", va="top", size=11)
     figure.text(
         0.5, 0.01, textwrap.fill(plain(made.site.model.caveat), 190), ha="center", va="bottom", size=7
@@ -150,5 +163,11 @@ def _logarithmic(axes: Axes, ticks: tuple[int, ...]) -> None:
         axis.set_minor_locator(NullLocator())
 
 
-def _save(figure: Figure, path: Path) -> None:
-    figure.savefig(path, dpi=110, pil_kwargs={"compress_level": 2})
+def _pixels(figure: Figure) -> NDArray[np.uint8]:
+    canvas: Any = figure.canvas
+    canvas.draw()
+    return np.array(canvas.buffer_rgba())
+
+
+def _save(pixels: NDArray[np.uint8], path: Path) -> None:
+    imsave(path, pixels, dpi=_DPI, origin="upper", pil_kwargs={"compress_level": 2})
