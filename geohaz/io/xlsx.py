@@ -4,13 +4,12 @@ import math
 import re
 import zipfile
 from collections.abc import Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from html import escape
-from itertools import chain, islice
+from itertools import islice
 from pathlib import Path
-from typing import IO
 
 from geohaz.errors import GeohazError
+from geohaz.hazard.threads import in_threads
 from geohaz.io.row_text import Column, Columns, Numbers, Part, Slot, cell_text, fill, slot
 
 MAX_ROWS = 1_048_575  # under the header
@@ -73,17 +72,14 @@ def write_xlsx(path: Path, sheets: Mapping[str, Columns]) -> None:
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for name, pieces in contents.items():
             with archive.open(name, "w", force_zip64=cells > 20_000_000) as stream:  # it may pass 2 GB
-                _compress(chain([_XML], pieces), stream)
+                stream.write(_XML.encode())
+                list(in_threads(stream.write, _batches(pieces), 1))  # compresses while the next is made
 
 
-def _compress(pieces: Iterator[str], stream: IO[bytes]) -> None:
-    """Another thread compresses some pieces while the next are made. It takes many, to wait less for the lock."""
-    with ThreadPoolExecutor(1) as pool:
-        writing = pool.submit(stream.write, b"")
-        while some := list(islice(pieces, _PIECES_AT_ONCE)):
-            writing.result()
-            writing = pool.submit(stream.write, "".join(some).encode())
-        writing.result()
+def _batches(pieces: Iterator[str]) -> Iterator[bytes]:
+    """Large ones, so that the thread that compresses them seldom waits for the interpreter lock."""
+    while some := list(islice(pieces, _PIECES_AT_ONCE)):
+        yield "".join(some).encode()
 
 
 def _check(path: Path, columns: Columns) -> None:

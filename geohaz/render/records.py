@@ -2,7 +2,6 @@
 
 import textwrap
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +14,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 from numpy.typing import NDArray
 
 from geohaz.arrays import Floats
+from geohaz.hazard.threads import in_threads
 from geohaz.motion.accelerogram import Accelerogram
 from geohaz.motion.oscillator import response_spectrum_g
 from geohaz.motion.target import BAND
@@ -31,10 +31,8 @@ _DPI = 110
 
 def draw_records(made: "RecordSet", place: Callable[[str], Path]) -> None:
     """A sheet for each record, and one of all their spectra. `place` gives the path of a file's name."""
-    with ThreadPoolExecutor(1) as pool:  # compresses one picture while the next is drawn
-        saving = [pool.submit(_save, _pixels(figure), place(name)) for name, figure in _figures(made)]
-    for one in saving:
-        one.result()
+    pictures = ((_pixels(figure), place(name)) for name, figure in _figures(made))
+    list(in_threads(lambda picture: _save(*picture), pictures, 1))  # compresses while the next is drawn
 
 
 def _figures(made: "RecordSet") -> Iterator[tuple[str, Figure]]:
