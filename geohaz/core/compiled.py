@@ -22,7 +22,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "kernel": {**_FAST, "nogil": True},
     "inlined": {**_FAST, "forceinline": True, "_nrt": False, "no_cpython_wrapper": True},
 }
-_LIBRARIES = ("math", "numba", "numpy")  # numba compiles its own versions of their functions
+_LIBRARIES = ("math", "llvmlite", "numba", "numpy")  # numba compiles its own versions of their functions
 
 
 class _Notice(event.Listener):
@@ -65,7 +65,7 @@ def _parts(value: Any, names: tuple[str, ...], seen: set[object]) -> Iterator[ob
     `names` are those that the code in hand uses, of its globals and of any module's attributes.
     """
     inner: Iterable[object] = ()
-    value = getattr(value, "py_func", value)
+    value = getattr(value, "py_func", getattr(value, "_defn", value))  # of a kernel, or of an intrinsic
     if isinstance(value, FunctionType | ModuleType):
         yield value.__name__
         key = (value, names if isinstance(value, ModuleType) else ())

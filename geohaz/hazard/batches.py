@@ -8,6 +8,7 @@ import numpy as np
 
 from geohaz.core.arrays import Floats, Ints
 from geohaz.core.compiled import inlined
+from geohaz.core.lanes import Lanes, least, most, size, where
 from geohaz.gmm.base import Ground, Scenarios
 
 _EIGHTH = math.tan(math.pi / 8)
@@ -17,23 +18,24 @@ _COEFFICIENTS = tuple(map(float, _SERIES.convert(kind=np.polynomial.Polynomial, 
 
 
 @inlined
-def acute_angle(y: float, x: float) -> float:
+def acute_angle(y: Lanes, x: Lanes) -> Lanes:
     """atan2(y, x) in radians, for x and y that are not negative, in plain arithmetic that vectorises."""
     low, high = y < _EIGHTH * x, x < _EIGHTH * y
-    t = (y if low else -x if high else y - x) / max(x if low else y if high else x + y, 1e-300)
+    t = where(low, y, where(high, 0.0 - x, y - x)) / most(where(low, x, where(high, y, x + y)), 1e-300)
     s, c = t * t, _COEFFICIENTS
     s2 = s * s
     s4 = s2 * s2
-    series: float = c[0] + c[1] * s + s2 * (c[2] + c[3] * s)
+    series = c[0] + c[1] * s + s2 * (c[2] + c[3] * s)
     series += s4 * (c[4] + c[5] * s + s2 * (c[6] + c[7] * s) + s4 * (c[8] + c[9] * s))
-    return t * series + (0.0 if low else math.pi / 2 if high else math.pi / 4)
+    return t * series + where(low, 0.0, where(high, math.pi / 2, math.pi / 4))
 
 
 @inlined
-def angle(y: float, x: float) -> float:
+def angle(y: Lanes, x: Lanes) -> Lanes:
     """atan2(y, x) in radians, from -π to π."""
-    acute = acute_angle(abs(y), abs(x))
-    return math.copysign(acute if x >= 0 else math.pi - acute, y)
+    acute = acute_angle(size(y), size(x))
+    turn = where(x >= 0.0, acute, math.pi - acute)
+    return where(y < 0.0, 0.0 - turn, turn)
 
 
 # Rows of `Ruptures.values`. Those after RRUP are filled only for models that use several distances.
@@ -96,8 +98,8 @@ def batches(
     fill: Callable[[int, int, Ints, Ints, Floats], tuple[int, int]],
 ) -> Iterator[Ruptures]:
     """Run a kernel that fills the arrays from a job on until it has enough, and returns the next job and count."""
-    size = enough + largest_job
-    site, kind, values = np.empty(size, np.int32), np.empty(size, np.int32), np.zeros((N_VALUES, size))
+    room = enough + largest_job
+    site, kind, values = np.empty(room, np.int32), np.empty(room, np.int32), np.zeros((N_VALUES, room))
     job = 0
     while job < jobs:
         job, count = fill(job, enough, site, kind, values)
@@ -107,20 +109,20 @@ def batches(
 
 @inlined
 def patch_distance2(
-    x: float, y: float, z: float, dx: float, dy: float, dz: float, s0: float, s1: float, w0: float, w1: float
-) -> float:
+    x: float, y: float, z: float, dx: float, dy: float, dz: float, s0: Lanes, s1: Lanes, w0: Lanes, w1: Lanes
+) -> Lanes:
     """Squared distance from (x, y, z) to the parallelogram s (1, 0, 0) + w (dx, dy, dz) over these ranges.
 
-    All are scalars in km, but for (dx, dy, dz), which is the step of one km down dip. The nearest s on the endless
+    All are in km, but for (dx, dy, dz), which is the step of one km down dip. The nearest s on the endless
     plane is clamped, then the best w for that s, then the best s for that w.
     """
     across2 = dy * dy + dz * dz
     free_w = (y * dy + z * dz) / max(across2, 1e-24)
-    s = min(max(x - free_w * dx, s0), s1)
-    w = min(max(((x - s) * dx + y * dy + z * dz) / max(dx * dx + across2, 1e-24), w0), w1)
-    along = x - w * dx
-    along -= min(max(along, s0), s1)
-    return along * along + (y - w * dy) ** 2 + (z - w * dz) ** 2
+    s = least(most(x - free_w * dx, s0), s1)
+    w = least(most(((x - s) * dx + (y * dy + z * dz)) * (1 / max(dx * dx + across2, 1e-24)), w0), w1)
+    along, across, down = x - w * dx, y - w * dy, z - w * dz
+    along = along - least(most(along, s0), s1)
+    return along * along + across * across + down * down
 
 
 @inlined

@@ -8,9 +8,12 @@ import numpy as np
 
 from geohaz.core.arrays import Floats, Ints
 from geohaz.core.compiled import inlined, kernel
+from geohaz.core.lanes import SINGLES, load, store
 
 _BLOCK = 32  # distance nodes
 _BLOCKS_AT_ONCE = 256
+_ROWS_AT_ONCE = 64  # that are summed in registers, a few columns at a time
+_WIDE = 4 * SINGLES
 _FILLS = (
     6  # a table that has lacked blocks this often is filled whole, since a run of the models has a fixed cost
 )
@@ -20,7 +23,7 @@ class Rows:
     """The blocks that the tables of some models share. Hold `lock` to add to them."""
 
     def __init__(self, length: int) -> None:
-        self.lock, self.values = threading.Lock(), _aligned((0, length))
+        self.lock, self.values = threading.Lock(), _aligned((0, length + -length % SINGLES))
         self.first: dict[tuple[float, ...], int] = {}  # the row at which each block starts
 
     def make_room(self, blocks: int) -> None:
@@ -79,15 +82,16 @@ class Table:
                 mag, rake_deg, number, _ = np.array(some).T[:, :, None]
                 distance_km = ((number * _BLOCK + np.arange(_BLOCK)) / self._per_root_km) ** 2
                 end = used + distance_km.size
-                rows.values[used:end] = self._chances(mag, rake_deg, distance_km).T
+                chances = self._chances(mag, rake_deg, distance_km)
+                rows.values[used:end, : len(chances)] = chances.T
                 rows.first.update(zip(some, range(used, end, _BLOCK), strict=True))
             first[table, block] = [rows.first[key] for key in keys]
             self._first, self._fills = first, self._fills + bool(new)
 
 
 def _aligned(shape: tuple[int, ...]) -> Floats:
-    """An empty float32 array that starts on a cache line, so that no load of a row straddles two."""
-    room = np.empty(math.prod(shape) + 16, np.float32)
+    """A float32 array of zeros that starts on a cache line, so that no load of a row straddles two."""
+    room = np.zeros(math.prod(shape) + 16, np.float32)
     return room[-room.ctypes.data % 64 // 4 :][: math.prod(shape)].reshape(shape)
 
 
@@ -119,55 +123,55 @@ def _look_up(
     first : (tables, blocks)
         The row at which each block starts, or -1.
     rows : (rows, columns) float32
-        Chances of exceedance. A column is a measure and level.
+        Chances of exceedance. A column is a measure and level, and zeros pad them to whole `SINGLES`.
     sums : (sites, channels, columns)
         Gains the annual rates of exceedance, in one `channel`.
     """
-    tables, columns, done = len(first), rows.shape[1], 0
-    weights, total = np.zeros((tables, nodes)), np.zeros(columns, np.float32)
-    used, share = np.zeros(nodes + 4, np.int64), np.zeros(nodes + 4, np.float32)
-    low, high = np.full(tables, nodes), np.zeros(tables, np.int64)
+    stride, blocks, count, done = first.shape[1] * _BLOCK, first.reshape(-1), 0, 0
+    weights, total = np.zeros(len(first) * stride), np.zeros(rows.shape[1], np.float32)
+    room = min(len(weights), 2 * len(site)) + 1
+    used, share = np.empty(room, np.uint32), np.empty(room, np.float32)
     for i in range(len(site)):
-        k, node = np.uint32(index[np.uint32(kind[i])]), min(int(position[i]), nodes - 2)
-        outer = rate[i] * (position[i] - node)
-        weights[k, np.uint32(node)] += rate[i] - outer
-        weights[k, np.uint32(node + 1)] += outer
-        low[k], high[k] = min(low[k], node), max(high[k], node + 2)
-        if i + 1 == len(site) or site[i + 1] != site[i]:
-            for m in range(tables):
-                if low[m] < high[m]:
-                    if not _add_rows(rows, first[m], weights[m], low[m], high[m], used, share, total):
-                        return done
-                    low[m], high[m] = nodes, 0
-            out, done = sums[site[i], channel], i + 1
-            for column in range(columns):
-                out[column] += total[column]
-                total[column] = 0.0
+        node = min(int(position[i]), nodes - 2)
+        slot, outer = index[np.uint32(kind[i])] * stride + node, rate[i] * (position[i] - node)
+        count = _deposit(weights, np.uint32(slot), rate[i] - outer, used, count)
+        count = _deposit(weights, np.uint32(slot + 1), outer, used, count)
+        if i + 1 < len(site) and site[i + 1] == site[i]:
+            continue
+        for j in range(count):
+            row = blocks[used[j] // _BLOCK]
+            if row < 0:
+                return done
+            share[j], weights[used[j]] = weights[used[j]], 0.0
+            used[j] = row + used[j] % _BLOCK
+        for start in range(0, count, _ROWS_AT_ONCE):
+            _add_rows(rows, used, share, start, min(start + _ROWS_AT_ONCE, count), total)
+        out, done, count = sums[site[i], channel], i + 1, 0
+        for column in range(len(out)):
+            out[column] += total[column]
+            total[column] = 0.0
     return done
 
 
 @inlined
-def _add_rows(
-    rows: Floats, first: Ints, weights: Floats, low: int, high: int, used: Ints, share: Floats, total: Floats
-) -> bool:
-    """Add the weighted rows from node `low` to `high` and clear the weights, or return False if one is missing.
+def _deposit(weights: Floats, slot: np.uint32, rate: float, used: Ints, count: int) -> int:
+    """Add to `weights[slot]`, list the slot in `used[:count]` if it was empty, and return the new count."""
+    used[np.uint32(count)], before = slot, weights[slot]
+    weights[slot] = before + max(rate, 0.0)
+    return count + int((before == 0) & (rate > 0))
 
-    Four rows a pass, since storing costs more than arithmetic.
-    """
-    count = 0
-    for block in range(low // _BLOCK, (high - 1) // _BLOCK + 1):
-        before, offset = count, first[block] - block * _BLOCK
-        for node in range(np.uint32(max(low, block * _BLOCK)), np.uint32(min(high, (block + 1) * _BLOCK))):
-            used[np.uint32(count)], share[np.uint32(count)] = offset + node, weights[node]
-            count += weights[node] > 0
-            weights[node] = 0.0
-        if count > before and first[block] < 0:
-            return False
-    for spare in range(count, count + 3):
-        used[spare], share[spare] = 0, 0.0
-    for j in range(0, count, 4):
-        a, b, c, d = rows[used[j]], rows[used[j + 1]], rows[used[j + 2]], rows[used[j + 3]]
-        p, q, r, s = share[j], share[j + 1], share[j + 2], share[j + 3]
-        for k in range(len(total)):
-            total[k] += p * a[k] + q * b[k] + r * c[k] + s * d[k]
-    return True
+
+@inlined
+def _add_rows(rows: Floats, used: Ints, share: Floats, start: int, end: int, total: Floats) -> None:
+    """Add to `total` the rows `used[start:end]`, each times its `share`."""
+    wide = len(total) - len(total) % (_WIDE)
+    for column in range(0, wide, _WIDE):
+        sums = load(total, column, _WIDE)
+        for j in range(np.uint32(start), np.uint32(end)):
+            sums += share[j] * load(rows, (used[j], column), _WIDE)
+        store(total, column, sums)
+    for column in range(wide, len(total), SINGLES):
+        rest = load(total, column, SINGLES)
+        for j in range(np.uint32(start), np.uint32(end)):
+            rest += share[j] * load(rows, (used[j], column), SINGLES)
+        store(total, column, rest)

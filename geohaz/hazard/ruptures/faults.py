@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from geohaz.core.arrays import Bools, Floats, Ints
 from geohaz.core.errors import GeohazError
+from geohaz.core.lanes import DOUBLES
 from geohaz.core.limits import RUPTURES, check_count
 from geohaz.core.sphere import EARTH_RADIUS_KM, arc_km, coordinates, local_frames, normalised
 from geohaz.core.units import steps_in
@@ -18,7 +19,7 @@ from geohaz.hazard.batches import (
     Ruptures,
     batches,
 )
-from geohaz.hazard.ruptures.fault_distances import fill
+from geohaz.hazard.ruptures.fault_panels import fill
 from geohaz.hazard.ruptures.surfaces import SurfaceTerm
 from geohaz.hazard.terms import Rings, Term, terms_of
 from geohaz.model.ground_motion import GmmClass
@@ -32,10 +33,11 @@ RUN_SHARE = 0.5  # where models run on every rupture, a panel may be this long i
 MAX_POSITIONS = 20_000_000  # of one rupture size on one fault
 
 # A piece of a fault. In its frame x runs along it and y to its right; (dx, dy, dz) is a kilometre down dip.
+# The sine and cosine are of its strike.
 _SEGMENT = np.dtype(
     [
         (name, "f8")
-        for name in ("start", "length", "x0", "y0", "top", "dx", "dy", "dz", "width", "strike", "mesh")
+        for name in ("start", "length", "x0", "y0", "top", "dx", "dy", "dz", "width", "sine", "cosine", "mesh")
     ]
 )
 # Ruptures of one size, whose corners lie evenly in [s, s + s_range] along strike and likewise down dip.
@@ -125,7 +127,7 @@ class FaultTerm(Term):
         return batches(
             self.kinds,
             len(sites) * len(families),
-            int((families["n_s"] * families["n_w"]).max()),
+            int((families["n_s"] * families["n_w"]).max()) + DOUBLES,
             len(sites) * self.most_a_site if together else BATCH,
             lambda *state: fill(sites, counted, self._frames, self._segments, families, *settings, *state),
         )
@@ -185,7 +187,7 @@ def _segments(fault: Fault, mesh: FaultMesh | None) -> tuple[Floats, NDArray[np.
     segments["x0"], segments["y0"] = fault.offset_km * dip_x - length_km / 2, fault.offset_km * dip_y
     segments["dx"], segments["dy"], segments["dz"] = cos_dip * dip_x, cos_dip * dip_y, sin_dip
     segments["top"], segments["width"] = fault.top_km, mesh.rows * fault.mesh_km if mesh else fault.width_km
-    segments["strike"], segments["mesh"] = strike, fault.mesh_km
+    segments["sine"], segments["cosine"], segments["mesh"] = np.sin(strike), np.cos(strike), fault.mesh_km
     return np.stack([up, along, right], axis=1), segments
 
 

@@ -8,6 +8,7 @@ from numpy import float32 as f32
 
 from geohaz.core.arrays import Floats, Ints
 from geohaz.core.compiled import inlined, kernel
+from geohaz.core.lanes import SINGLES, floor, least, load, paired, root, store
 from geohaz.core.sphere import EARTH_RADIUS_KM, local_frames, normalised
 from geohaz.hazard.batches import angle
 from geohaz.hazard.ruptures.zone_areas import beyond
@@ -75,44 +76,42 @@ def _blocks(vectors: Floats, members: Ints) -> list[Ints]:
 
 
 @inlined
-def _deposit(queue: Floats, count: int, per_root_km: float, azimuths: int, slot: Ints, sums: Floats) -> None:
+def _deposit(
+    queue: Floats, count: int, per_root_km: float, azimuths: int, slot: Ints, pairs: Floats, sums: Floats
+) -> None:
     """Share each queued epicentre's rate between the nodes around it, in distance and in azimuth.
 
     Parameters
     ----------
     queue : (4, room) float32
         Its first `count` columns are epicentres: squared chord (km²), annual rate, east and north (km). Spoilt.
-    slot : (room,) uint32
+    slot, pairs : (room,) int32 and (2 × room,) float32
         Work space.
     sums : (azimuths × nodes × 2,) float32
         Gains annual rates: for each azimuth and node, that node's share and then the next one's.
     """
     nodes = len(sums) // (2 * azimuths)
-    outer, rate, east, north = queue[_CHORD2], queue[_RATE], queue[_EAST], queue[_NORTH]
-    for point in range(count):  # all but the adding is done several at a time
-        position = min(math.sqrt(math.sqrt(outer[point])) * f32(per_root_km), f32(nodes - 1))
-        node = np.int32(position)
-        slot[point], outer[point] = 2 * node, rate[point] * (position - f32(node))
-        rate[point] -= outer[point]
+    for point in range(0, count, SINGLES):  # all but the adding is done several at a time
+        position = least(root(root(load(queue, (_CHORD2, point), SINGLES))) * per_root_km, nodes - 1)
+        node, rate = floor(position), load(queue, (_RATE, point), SINGLES)
+        outer = rate * (position - node)
+        store(slot, point, node + node)
+        store(pairs, 2 * point, paired(rate - outer, outer))
     if azimuths == 1:
         for point in range(count):
-            pair = np.uint64(slot[point])
-            sums[pair] += rate[point]
-            sums[pair + np.uint64(1)] += outer[point]
+            store(sums, slot[point], load(sums, slot[point], 2) + load(pairs, 2 * point, 2))
         return
+    east, north = queue[_EAST], queue[_NORTH]
     for point in range(count):
         turns = angle(east[point], north[point]) / (2 * math.pi)
         place = (turns + 1 if turns < 0 else turns) * azimuths
         turn = min(np.int32(place), np.int32(azimuths - 1))
         east[point], slot[point] = place - turn, slot[point] + np.int32(2 * nodes) * turn
-    row, end = np.uint64(2 * nodes), np.uint64(len(sums))
     for point in range(count):
-        pair, share = np.uint64(slot[point]), east[point]
-        next_pair = pair + row if pair + row < end else pair + row - end
-        sums[pair] += rate[point] * (f32(1) - share)
-        sums[pair + np.uint64(1)] += outer[point] * (f32(1) - share)
-        sums[next_pair] += rate[point] * share
-        sums[next_pair + np.uint64(1)] += outer[point] * share
+        before, after, pair = slot[point], slot[point] + 2 * nodes, load(pairs, 2 * point, 2)
+        after -= len(sums) if after >= len(sums) else 0
+        store(sums, before, load(sums, before, 2) + pair * (f32(1) - east[point]))
+        store(sums, after, load(sums, after, 2) + pair * east[point])
 
 
 @inlined
@@ -177,7 +176,8 @@ def _spread(
     azimuths, nodes = weights.shape[1:]
     reach_km = ((nodes - 1) / per_root_km) ** 2
     queue, parts = np.zeros((4, _BLOCK), f32), np.zeros((4, _BLOCK + 4 * _MOST_PANELS**2), f32)
-    sums, slot = np.zeros(2 * azimuths * nodes, f32), np.zeros(parts.shape[1], np.uint32)
+    sums, slot = np.zeros(2 * azimuths * nodes, f32), np.zeros(parts.shape[1], np.int32)
+    pairs = np.zeros(2 * len(slot), f32)
     chord2, rate, east, north = queue[_CHORD2], queue[_RATE], queue[_EAST], queue[_NORTH]
     for site in range(len(sites)):
         up = sites[site, 0]
@@ -203,13 +203,13 @@ def _spread(
                 if chord2[point] < (_POINT_BEYOND * max(wide_km, high_km)) ** 2:
                     queued, rate[point] = _queue_cell(queue, point, wide_km, high_km, parts, queued), 0
                 if queued >= _BLOCK or point + 1 == count:
-                    _deposit(parts, queued, per_root_km, azimuths, slot, sums)
+                    _deposit(parts, queued, per_root_km, azimuths, slot, pairs, sums)
                     queued = 0
-            _deposit(queue, count, per_root_km, azimuths, slot, sums)
+            _deposit(queue, count, per_root_km, azimuths, slot, pairs, sums)
         for azimuth in range(azimuths):
-            by_node, pairs = weights[site, azimuth], sums[2 * nodes * azimuth :]
+            by_node, shares = weights[site, azimuth], sums[2 * nodes * azimuth :]
             for node in range(nodes - 1):  # the last holds whatever lay out of range
-                by_node[node] += pairs[2 * node]
+                by_node[node] += shares[2 * node]
             for node in range(nodes - 1):
-                by_node[node + 1] += pairs[2 * node + 1]
+                by_node[node + 1] += shares[2 * node + 1]
         sums.fill(0)

@@ -1,8 +1,15 @@
 """Zones as exact areas in rings around a site.
 
 In the equal-area projection centred on the site, with s the squared chord distance, a zone is a signed sum of
-triangles from the site to its edges. B(s) = ∫∫ max(s - ρ², 0) dA has a closed form for each, and the second
-differences of B are the zone's area under the tent function of each distance node. No sample points are used.
+right triangles: from the site to the foot of its perpendicular on an edge's line, and along that line to a vertex.
+The second differences of B(s) = ∫∫ max(s - ρ², 0) dA are the zone's area under the tent function of each distance
+node. No sample points are used. For a triangle with legs d and t, and the angle θ at the site:
+
+    B = s² θ / 4                         until the circle meets the edge;
+    B = s² (θ / 4 + F(d / √s))           while it crosses the edge, with F(u) = -2/3 ∫ (1 - x²)^(3/2) dx from u to 1;
+    B = d t (s / 2 - t² / 12 - d² / 4)   once it has passed the vertex.
+
+So each vertex makes a step in the coefficients of s², s and 1, and each edge adds F at the nodes that cross it.
 """
 
 import math
@@ -12,16 +19,30 @@ import numpy as np
 
 from geohaz.core.arrays import Floats, Ints
 from geohaz.core.compiled import inlined, kernel
+from geohaz.core.lanes import DOUBLES, Lanes, floor, least, load, most, root, size, store, where
 from geohaz.core.sphere import EARTH_RADIUS_KM, normalised
 from geohaz.hazard.batches import acute_angle
 from geohaz.model.sources.epicentres import Zone
 
-_SQUARE, _LINEAR, _CONSTANT, _EXPLICIT = range(4)  # the parts of B at each node
-# A triangle: the site's distance from its edge's line, where it starts and ends along that line, and its signed rate
-# per km². Then the node positions of those two corners and its angle; or, when queued, one node's s.
-_D, _NEAR, _FAR, _DENSITY, _FIRST, _END, _ANGLE = range(7)
-_S = _FIRST
-_QUEUE = 256  # crossings of edges and circles are queued, so that they can be worked out several at once
+# Rows by vertex: its projected place in km, the first node beyond it, and the rate per km² of the edge that it starts.
+_X, _Y, _NODE, _DENSITY = range(4)
+# Then that edge's distance from the site, the first node that crosses it, and its two triangles' signed densities.
+_D, _FIRST, _START_SIGN, _END_SIGN = range(4, 8)
+_START_STEPS, _END_STEPS, _ROWS = 8, 11, 14  # three rows each: the steps at the edge's start, and at its end
+# Rows by node: its number, s, 1 / √s, 1 over the step to the next s, and the sum of F.
+_NUMBER, _S, _PER_CHORD, _PER_STEP, _CROSSED = range(5)
+_NODES_AT_ONCE = 4
+
+
+def _crossing_series() -> tuple[float, ...]:
+    """F / v^(5/2) as a polynomial in v = 1 - u, good to 1e-14: its binomial series, economised."""
+    k = np.arange(50)
+    terms = np.cumprod(np.append(1, (k[:-1] - 1.5) / (2 * k[1:]))) * -(2**2.5) / 3 / (k + 2.5)
+    fit = np.polynomial.Chebyshev.interpolate(np.polynomial.Polynomial(terms), 12, (0, 1))
+    return tuple(map(float, fit.convert(kind=np.polynomial.Polynomial, domain=(-1, 1)).coef))
+
+
+_SERIES = _crossing_series()
 
 
 class ZoneRings:
@@ -29,7 +50,7 @@ class ZoneRings:
 
     def __init__(self, zones: Sequence[tuple[Zone, float]]) -> None:
         rings = [ring for zone, _ in zones for ring in zone.rings]
-        self._vertices = np.concatenate([ring.T.ravel() for ring in rings])
+        self._vertices = np.ascontiguousarray(np.concatenate([*rings, np.zeros((DOUBLES, 3))]).T)
         self._ends = np.cumsum([0, *map(len, rings)])
         self._density = np.array([rate / zone.area_km2 for zone, rate in zones for _ in zone.rings])
         self._balls = bounding_balls(rings)
@@ -59,116 +80,104 @@ def beyond(up: Floats, ball: Floats, reach_km: float) -> bool:
 
 
 @inlined
-def _cut(frame: Floats, ring: Floats, density: float, xy: Floats, triangles: Floats, count: int) -> int:
-    """Append the triangles of a ring's edges, each split at the foot of the site's perpendicular to it.
-
-    Parameters
-    ----------
-    frame, ring : (3, 3) and (3, vertices)
-        Unit vectors: the site's up, east and north; and the closed ring's vertices.
-    density : float
-        Earthquakes a year and km².
-    xy : (2, room) km
-        Work space for the projected vertices.
-    triangles : (7, room)
-        Gains columns from `count` on, in the rows `_D` to `_DENSITY`. The new count is returned.
-    """
-    a, b, c, x, y = ring[0], ring[1], ring[2], xy[0], xy[1]
-    for vertex in range(len(a)):
-        up = a[vertex] * frame[0, 0] + b[vertex] * frame[0, 1] + c[vertex] * frame[0, 2]
-        stretch = EARTH_RADIUS_KM * math.sqrt(2 / (1 + up))
-        x[vertex] = stretch * (a[vertex] * frame[1, 0] + b[vertex] * frame[1, 1] + c[vertex] * frame[1, 2])
-        y[vertex] = stretch * (a[vertex] * frame[2, 0] + b[vertex] * frame[2, 1] + c[vertex] * frame[2, 2])
-    for vertex in range(len(a) - 1):
-        dx, dy = x[vertex + 1] - x[vertex], y[vertex + 1] - y[vertex]
-        length = math.sqrt(dx * dx + dy * dy)
-        per_km = 1 / max(length, 1e-12)
-        d, start = (x[vertex] * dy - y[vertex] * dx) * per_km, (x[vertex] * dx + y[vertex] * dy) * per_km
-        for low, high in ((start, start + length), (-start - length, -start)):
-            slot = np.uint32(count)
-            triangles[_D, slot], triangles[_DENSITY, slot] = abs(d), math.copysign(density, d)
-            triangles[_NEAR, slot], triangles[_FAR, slot] = max(low, 0.0), high
-            count += (high > 0) & (abs(d) > 1e-10)
-    return count
+def _crossing(u: Lanes) -> Lanes:
+    """F(u), which is zero from u = 1 on."""
+    v, c = most(1.0 - u, 0.0), _SERIES
+    v2 = v * v
+    v4 = v2 * v2
+    high = c[8] + c[9] * v + v2 * (c[10] + c[11] * v) + v4 * c[12]
+    middle = c[4] + c[5] * v + v2 * (c[6] + c[7] * v) + v4 * high
+    return v2 * root(v) * (c[0] + c[1] * v + v2 * (c[2] + c[3] * v) + v4 * middle)
 
 
 @inlined
-def _polynomial(d: float, t: float, s: float) -> float:
-    """The part of B that has no angle in it, for the right triangle with legs d and t, at an s beyond its corner.
+def _project(
+    frame: Floats, vertices: Floats, first: int, end: int, density: float, work: Floats, count: int
+) -> int:
+    """Append the closed ring `vertices[:, first:end]` to `work[:, :count]`, and return the new count.
 
-    `d` and `t` are in km, `s` in km², and the result in km⁴.
+    `frame` (3, 3) is the site's unit vectors up, east and north; `density` is in earthquakes a year and km².
     """
-    return d * t * (s / 2 - t * t / 12 - d * d / 4)
+    for vertex in range(first, end, DOUBLES):
+        a, b = load(vertices, (0, vertex), DOUBLES), load(vertices, (1, vertex), DOUBLES)
+        c, at = load(vertices, (2, vertex), DOUBLES), count + vertex - first
+        up = a * frame[0, 0] + b * frame[0, 1] + c * frame[0, 2]
+        stretch = root(2 * EARTH_RADIUS_KM**2 / most(1.0 + up, 1e-16))
+        store(work, (_X, at), stretch * (a * frame[1, 0] + b * frame[1, 1] + c * frame[1, 2]))
+        store(work, (_Y, at), stretch * (a * frame[2, 0] + b * frame[2, 1] + c * frame[2, 2]))
+        store(work, (_DENSITY, at), 0.0 * a + density)
+    work[_DENSITY, count + end - first - 1] = 0.0  # no edge leads on to the next ring
+    return count + end - first
 
 
 @inlined
-def _add_crossings(queue: Floats, node: Ints, count: int, b_at: Floats) -> None:
-    """Add B at the nodes whose circles cross a triangle's edge.
-
-    `queue` (5, room) holds `count` triangles, each with the s (km²) of its `node` (room,). That row is spoilt.
-    `b_at` (nodes,) gains B times the density, in km² a year.
-    """
-    d, near, far, density, s = queue[_D], queue[_NEAR], queue[_FAR], queue[_DENSITY], queue[_S]
-    for k in range(count):
-        t = math.sqrt(max(s[k] - d[k] * d[k], 0.0))
-        left = acute_angle(d[k] * max(far[k] - t, 0.0), d[k] * d[k] + t * far[k])
-        s[k] = density[k] * (
-            s[k] * s[k] * left / 4 + _polynomial(d[k], t, s[k]) - _polynomial(d[k], near[k], s[k])
-        )
-    for k in range(count):
-        b_at[node[k]] += s[k]
+def _store_steps(work: Floats, row: int, edge: int, d: Lanes, t: Lanes, density: Lanes) -> None:
+    """The steps that triangles with legs d and t km make at their vertices, times their signed `density`."""
+    store(work, (row, edge), density * acute_angle(t, d) * -0.25)
+    store(work, (row + 1, edge), density * d * t * 0.5)
+    store(work, (row + 2, edge), density * d * t * (t * t * (-1 / 12) - d * d * 0.25))
 
 
 @inlined
-def _add_triangles(
-    triangles: Floats, count: int, per_root_km: float, s: Floats, queue: Floats, node: Ints, parts: Floats
-) -> tuple[float, int, int]:
-    """Add the triangles' B to `parts`. Returns their rate within the last node, and the nodes around their edges.
+def _measure_edges(work: Floats, count: int, per_root_km: float, nodes: int) -> None:
+    """Fill in the rest of `work[:, :count]` from what `_project` gave."""
+    for vertex in range(0, count, DOUBLES):
+        x, y = load(work, (_X, vertex), DOUBLES), load(work, (_Y, vertex), DOUBLES)
+        store(work, (_NODE, vertex), least(floor(root(root(x * x + y * y)) * per_root_km) + 1.0, nodes))
+    for edge in range(0, count, DOUBLES):
+        x, y = load(work, (_X, edge), DOUBLES), load(work, (_Y, edge), DOUBLES)
+        dx, dy = load(work, (_X, edge + 1), DOUBLES) - x, load(work, (_Y, edge + 1), DOUBLES) - y
+        length = root(dx * dx + dy * dy)
+        per_km = 1.0 / most(length, 1e-12)
+        side, start = (x * dy - y * dx) * per_km, (x * dx + y * dy) * per_km
+        d, end, density = size(side), start + length, load(work, (_DENSITY, edge), DOUBLES)
+        density = where(d > 1e-10, where(side > 0.0, density, 0.0 - density), 0.0)
+        at_start, at_end = where(start < 0.0, density, 0.0 - density), where(end > 0.0, density, 0.0 - density)
+        nearer = least(load(work, (_NODE, edge), DOUBLES), load(work, (_NODE, edge + 1), DOUBLES))
+        foot = least(floor(root(d) * per_root_km) + 1.0, nearer)
+        first = where((start < 0.0) & (end > 0.0), foot, nearer)
+        store(work, (_D, edge), d)
+        store(work, (_FIRST, edge), where(size(density) > 0.0, first, nodes))
+        store(work, (_START_SIGN, edge), at_start)
+        store(work, (_END_SIGN, edge), at_end)
+        _store_steps(work, _START_STEPS, edge, d, size(start), at_start)
+        _store_steps(work, _END_STEPS, edge, d, size(end), at_end)
 
-    Parameters
-    ----------
-    triangles : (7, room)
-        Its first `count` columns are from `_cut`. The last three rows are filled here.
-    s : (nodes,) km²
-        Each node's squared chord.
-    queue, node : (5, room) and (room,) uint32
-        Work space for `_add_crossings`.
-    parts : (4, nodes)
-        Gains the steps in the coefficients of s², s and 1, and the rest of B, all times the density.
+
+@inlined
+def _add_edges(work: Floats, count: int, nodes: int, by_node: Floats, steps: Floats) -> tuple[float, float, int, int]:
+    """Add the edges of `work[:, :count]` to `by_node[_CROSSED]` and to `steps` (nodes + 1, 3).
+
+    Returns the coefficient of s² at the site; what the edges that cross the last node add to dB/ds there, over
+    its s; and the range of the nodes that were changed.
     """
-    nodes = len(s)
-    ds, nears, fars = triangles[_D], triangles[_NEAR], triangles[_FAR]
-    firsts, ends, angles = triangles[_FIRST], triangles[_END], triangles[_ANGLE]
-    for j in range(count):
-        firsts[j] = math.sqrt(math.sqrt(ds[j] ** 2 + nears[j] ** 2)) * per_root_km
-        ends[j] = math.sqrt(math.sqrt(ds[j] ** 2 + fars[j] ** 2)) * per_root_km
-    for j in range(count):
-        angles[j] = acute_angle(ds[j] * (fars[j] - nears[j]), ds[j] ** 2 + nears[j] * fars[j])
-    inside, queued, low, high = 0.0, 0, nodes, 0
-    for j in range(count):
-        d, near, far, density = ds[j], nears[j], fars[j], triangles[_DENSITY, j]
-        first, end = min(int(firsts[j]) + 1, nodes), min(int(ends[j]) + 1, nodes)
-        low, high = min(low, first), max(high, end)
-        parts[_SQUARE, first - 1] += density * angles[j] / 4
-        for crossed in range(first, end):
-            at = np.uint32(queued)
-            queue[_D, at], queue[_NEAR, at], queue[_FAR, at], queue[_DENSITY, at] = (d, near, far, density)
-            queue[_S, at], node[at] = s[np.uint32(crossed)], crossed
-            queued += 1
-        if queued >= _QUEUE or j + 1 == count:
-            _add_crossings(queue, node, queued, parts[_EXPLICIT])
-            queued = 0
-        if end < nodes:
-            inside += density * d * (far - near) / 2
-            parts[_LINEAR, end] += density * d * (far - near) / 2
-            parts[_CONSTANT, end] += density * (_polynomial(d, far, 0.0) - _polynomial(d, near, 0.0))
-        elif first < nodes:
-            t = math.sqrt(max(s[nodes - 1] - d * d, 0.0))
-            left = acute_angle(d * max(far - t, 0.0), d * d + t * far)
-            inside += density * (d * (t - near) + s[nodes - 1] * left) / 2
-        else:
-            inside += density * s[nodes - 1] * angles[j] / 2
-    return inside, max(low - 2, 0), min(high + 2, nodes)
+    square = linear = constant = at_site = at_last = 0.0
+    low, high = nodes, 0
+    for edge in range(count):
+        start, first, d = np.uint32(work[_NODE, edge]), int(work[_FIRST, edge]), work[_D, edge]
+        square += work[_START_STEPS, edge]
+        at_site -= square
+        if start < nodes:
+            steps[start, 0] += square
+            steps[start, 1] += linear + work[_START_STEPS + 1, edge]
+            steps[start, 2] += constant + work[_START_STEPS + 2, edge]
+        square, linear = work[_END_STEPS, edge], work[_END_STEPS + 1, edge]
+        constant = work[_END_STEPS + 2, edge]
+        low, high = min(low, first, int(start)), max(high, int(start))
+        if first == nodes:
+            continue
+        start_node, end_node = work[_NODE, edge], work[_NODE, edge + 1]
+        at_start, at_end, end = work[_START_SIGN, edge], work[_END_SIGN, edge], int(max(start_node, end_node))
+        for node in range(first - first % _NODES_AT_ONCE, end if first < end else 0, _NODES_AT_ONCE):
+            number = load(by_node, (_NUMBER, node), _NODES_AT_ONCE)
+            density = where(number < start_node, at_start, 0.0) + where(number < end_node, at_end, 0.0)
+            crossing = density * _crossing(d * load(by_node, (_PER_CHORD, node), _NODES_AT_ONCE))
+            store(by_node, (_CROSSED, node), load(by_node, (_CROSSED, node), _NODES_AT_ONCE) + crossing)
+        if end == nodes:
+            u = min(d * by_node[_PER_CHORD, nodes - 1], 1.0)
+            slope = 2 * _crossing(u) - u * (1 - u * u) * math.sqrt(1 - u * u) / 3
+            at_last += slope * (at_start * (start_node == nodes) + at_end * (end_node == nodes))
+    return at_site, at_last, low, high
 
 
 @kernel
@@ -187,8 +196,8 @@ def _spread(
     ----------
     frames : (sites, 3, 3)
         Unit vectors: up, east and north.
-    vertices, ends : (3 × vertices,) and (rings + 1,)
-        Each ring's unit vectors, as its x, then its y, then its z; and the running count of vertices.
+    vertices, ends : (3, vertices + DOUBLES) and (rings + 1,)
+        The rings' unit vectors, and the running count of them.
     density, balls : (rings,) and (rings, 4)
         Earthquakes a year and km²; and each ring's `bounding_balls`.
     per_root_km : float
@@ -197,36 +206,48 @@ def _spread(
         Gains earthquakes a year.
     """
     nodes = weights.shape[2]
-    s, parts = np.empty(nodes), np.zeros((4, nodes))
-    queue, node = np.empty((5, _QUEUE + nodes)), np.empty(_QUEUE + nodes, np.uint32)
-    xy, triangles = np.empty((2, ends[-1])), np.empty((7, 2 * ends[-1] + 1))
-    within, per_step = np.zeros(nodes + 1), np.empty(nodes)
-    for index in range(nodes):
-        s[index], per_step[index] = (index / per_root_km) ** 4, per_root_km**4 / ((index + 1) ** 4 - index**4)
+    work, steps = np.zeros((_ROWS, ends[-1] + 2 * DOUBLES)), np.zeros((nodes, 3))
+    by_node = np.zeros((5, (nodes // DOUBLES + 1) * DOUBLES))
+    for node in range(by_node.shape[1]):
+        chord_km, next_km = (node / per_root_km) ** 2, ((node + 1) / per_root_km) ** 2
+        by_node[_NUMBER, node], by_node[_S, node] = node, chord_km**2
+        by_node[_PER_CHORD, node] = 1 / max(chord_km, 1e-12)
+        by_node[_PER_STEP, node] = 1 / (next_km**2 - chord_km**2)
     for site in range(len(frames)):
         count, noise = 0, 0.0
         for ring in range(len(density)):
-            if not beyond(frames[site, 0], balls[ring], math.sqrt(s[nodes - 1])):
-                outline = vertices[3 * ends[ring] : 3 * ends[ring + 1]].reshape(3, -1)
-                count = _cut(frames[site], outline, density[ring], xy, triangles, count)
-                noise += 1e-11 * density[ring]
-        if not count:
-            continue
-        inside, low, high = _add_triangles(triangles, count, per_root_km, s, queue, node, parts)
-        square = linear = constant = 0.0
-        b_at, by_node = parts[_EXPLICIT], weights[site, 0]
-        for index in range(low, high):
-            ahead, back = np.uint32(index), np.uint32(low + high - 1 - index)
-            square += parts[_SQUARE, back]
-            linear, constant = linear + parts[_LINEAR, ahead], constant + parts[_CONSTANT, ahead]
-            b_at[back] += square * s[back] ** 2
-            b_at[ahead] += linear * s[ahead] + constant
-        for index in range(low):
-            b_at[index] = square * s[index] ** 2
-        for index in range(high - 1):
-            within[index + 1] = (b_at[index + 1] - b_at[index]) * per_step[index]
-        within[high] = inside
-        for index in range(high):  # the triangles cancel, to rounding, where there is no zone
-            share = within[index + 1] - within[index]
-            by_node[index] += share if share > noise * s[index] else 0.0
-        parts.fill(0)
+            if not beyond(frames[site, 0], balls[ring], ((nodes - 1) / per_root_km) ** 2):
+                count = _project(frames[site], vertices, ends[ring], ends[ring + 1], density[ring], work, count)
+                noise += 1e-11 * density[ring]  # the triangles cancel, to rounding, where there is no zone
+        _measure_edges(work, count, per_root_km, nodes)
+        square, at_last, low, high = _add_edges(work, count, nodes, by_node, steps)
+        first, last = max(low - 1, 0) if abs(square) <= noise else 0, min(high, nodes - 1)
+        if first < last:
+            _add_shares(by_node, steps, first, last, square, at_last, noise, weights[site, 0])
+
+
+@inlined
+def _add_shares(
+    by_node: Floats,
+    steps: Floats,
+    first: int,
+    last: int,
+    square: float,
+    at_last: float,
+    noise: float,
+    weights: Floats,
+) -> None:
+    """Add the second differences of B to `weights[first : last + 1]`, and clear what `_add_edges` left."""
+    s, linear, constant = by_node[_S, first], 0.0, 0.0
+    b, within = square * s * s, 0.0
+    for node in range(np.uint32(first), np.uint32(last)):
+        outer, least_share = np.uint32(node + 1), noise * s
+        square, linear, constant = square + steps[outer, 0], linear + steps[outer, 1], constant + steps[outer, 2]
+        s = by_node[_S, outer]
+        next_b = ((square + by_node[_CROSSED, outer]) * s + linear) * s + constant
+        steps[outer, 0] = steps[outer, 1] = steps[outer, 2] = by_node[_CROSSED, outer] = 0.0
+        next_within = (next_b - b) * by_node[_PER_STEP, node]
+        weights[node] += next_within - within if next_within - within > least_share else 0.0
+        b, within = next_b, next_within
+    share = (2 * square + at_last) * s + linear - within
+    weights[last] += share if share > noise * s else 0.0
