@@ -186,7 +186,9 @@ def _typed_extreme(comparison: str, lanes: Any) -> Any:
     def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         best, count = values[0], lanes.count
         while count := count // 2:
-            halves = (_shuffled(builder, best, best, list(range(start, start + count))) for start in (0, count))
+            halves = (
+                _shuffled(builder, best, best, list(range(start, start + count))) for start in (0, count)
+            )
             first, second = halves
             best = builder.select(builder.fcmp_ordered(comparison, first, second), first, second)
         return builder.extract_element(best, cgutils.int32_t(0))

@@ -161,13 +161,15 @@ class _Listing:
     table_nodes: int
 
 
-def listings_of(groups: Sequence[Group], frame: Floats, ground: Ground) -> Iterator[_Listing]:
+def listings_of(groups: Sequence[Group], frame: Floats, ground: Ground, sums_only: bool) -> Iterator[_Listing]:
+    """With `sums_only` the ruptures are the engine's own, which may be too coarse to deaggregate."""
     for group in groups:
         for term in group.terms:
             if term.members:
                 yield from _by_member(group, term, frame, ground)
                 continue
-            rings, batches = term.listed(frame)
+            as_engine = sums_only and not term.footprint_rows
+            rings, batches = (None, term.ruptures(frame[None])) if as_engine else term.listed(frame)
             copies = [
                 (
                     batch.scenarios(ground).array(),

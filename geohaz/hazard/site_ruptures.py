@@ -41,12 +41,11 @@ class SiteRuptures:
         self._lists: list[RuptureList] = []
         place, independent = _LATEST.get(groups, (None, {}))
         if place != (lon, lat):
-            independent = {}
+            independent, repeats = {}, Keep.BRANCHES in groups.keep
+            sums_only = repeats and Keep.PLACES not in groups.keep
             for gmm_class, of_class in groups.by_class.items():
-                if listings := list(
-                    listings_of([each for each in of_class if not each.clusters], frame, ground)
-                ):
-                    repeats = Keep.BRANCHES in groups.keep
+                unclustered = [group for group in of_class if not group.clusters]
+                if listings := list(listings_of(unclustered, frame, ground, sums_only)):
                     independent[gmm_class] = Independent(gmm_class, listings, ground, repeats)
             _LATEST[groups] = (lon, lat), independent
         for gmm_class, of_class in groups.by_class.items():

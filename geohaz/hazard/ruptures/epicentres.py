@@ -37,6 +37,7 @@ from geohaz.model.sources.distributed import Distributed, RuptureStyle
 from geohaz.model.sources.epicentres import Points, Zone
 
 _AREA_NODES_PER_ROOT_KM = 8  # an area averages over its distances, so it needs fewer nodes than a point
+_LATTICE_NODES_PER_ROOT_KM = 16  # so does a lattice; and if one of its points stands out, it is within 0.3%
 _FEW_RUPTURES = 20_000  # up to this many at fixed strikes are summed one by one
 _LATTICE = (32, 4, 0.3)  # unless the models have no tables, and over 32 points lie 4 to a square of 0.3°
 _DOMINANT = (0.3, 0.15)  # even so, a point is if it has this share of the rate of nine squares of 0.15°
@@ -287,7 +288,7 @@ def _is_bare(place: Place) -> bool:
     return isinstance(place, Points) and not place.east_km.any()
 
 
-def _is_lattice(members: Members) -> bool:
+def _is_lattice(members: Sequence[tuple[Place, object]]) -> bool:
     """Whether the bare points are so many and so close that, like an area, they average over the nodes."""
     least, a_square, side_deg = _LATTICE
     bare = [
@@ -334,7 +335,7 @@ def _alike_terms(
     if areas:
         yield FootprintTerm(rectangles, areas, NODES_PER_ROOT_KM if has_steps else _AREA_NODES_PER_ROOT_KM)
     if bare:
-        yield FootprintTerm(rectangles, bare, NODES_PER_ROOT_KM)
+        yield FootprintTerm(rectangles, bare, _LATTICE_NODES_PER_ROOT_KM if _is_lattice(bare) else NODES_PER_ROOT_KM)
 
 
 def _merged_zones(places: Sequence[tuple[Place, float]]) -> list[tuple[Zone, float]]:

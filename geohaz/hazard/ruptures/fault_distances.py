@@ -17,7 +17,21 @@ from numpy.typing import NDArray
 
 from geohaz.core.arrays import Floats, Ints
 from geohaz.core.compiled import inlined, kernel
-from geohaz.core.lanes import DOUBLES, Lanes, floor, highest, least, load, lowest, most, repeated, root, size, store, where
+from geohaz.core.lanes import (
+    DOUBLES,
+    Lanes,
+    floor,
+    highest,
+    least,
+    load,
+    lowest,
+    most,
+    repeated,
+    root,
+    size,
+    store,
+    where,
+)
 from geohaz.hazard.batches import (
     HYPO_DEPTH,
     N_VALUES,
@@ -157,7 +171,9 @@ def _generalised_offsets(
 
 
 @inlined
-def _centre_distance(segments: NDArray[np.void], xy: Floats, first: int, end: int, s: Lanes, w: Lanes) -> Lanes:
+def _centre_distance(
+    segments: NDArray[np.void], xy: Floats, first: int, end: int, s: Lanes, w: Lanes
+) -> Lanes:
     """The distance in km to the points `s` km along the fault and `w` km down dip."""
     distance2 = repeated(0.0, DOUBLES)
     for index in range(np.uint32(first), np.uint32(end)):
@@ -218,7 +234,9 @@ def measure(
             rx, ry0 = _generalised_offsets(segments, xy, low, high, s0, s1, w0, is_bent)
         store(values, (RX, slot), rx)
         store(values, (RY0, slot), ry0)
-        store(values, (RHYPO, slot), _centre_distance(segments, xy, low, high, (s0 + s1) * 0.5, (w0 + w1) * 0.5))
+        store(
+            values, (RHYPO, slot), _centre_distance(segments, xy, low, high, (s0 + s1) * 0.5, (w0 + w1) * 0.5)
+        )
         store(values, (TOP, slot), top_km + w0 * dz)
         store(values, (HYPO_DEPTH, slot), top_km + (w0 + w1) * (dz / 2))
     kept, limited = np.uint32(count), RRUP if limit_on_rrup else RJB

@@ -1,120 +1,291 @@
-"""The kernel that lists the ruptures of faults.py for each site, with distant ones merged into panels.
+"""Which ruptures stand for all of a family of faults.py at one site: two Gauss points to each side of a panel.
 
-`segments`, `xy`, `s` and `w` are as in fault_distances.py.
+A family's ruptures lie in columns along strike and rows down dip. Each way to merge them fills `runs`, an array of
+`RUN` with room for every column, and returns how many it used. `segments` and `xy` are as in fault_distances.py.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from geohaz.core.arrays import Bools, Floats, Ints
+from geohaz.core.arrays import Floats
 from geohaz.core.compiled import inlined, kernel
 from geohaz.core.lanes import DOUBLES, highest, least, load, lowest, repeated, root, store
-from geohaz.core.sphere import EARTH_RADIUS_KM
-from geohaz.hazard.batches import RATE, offset_km
-from geohaz.hazard.ruptures.fault_distances import (
-    END,
-    LOWER,
-    N_PLACES,
-    ON_NODES,
-    REACH,
-    SLIVER_KM,
-    START,
-    UPPER,
-    measure,
-    pieces_between,
-    plane_distances2,
-)
+from geohaz.hazard.batches import patch_distance2
+from geohaz.hazard.ruptures.fault_distances import SLIVER_KM, pieces_between, plane_distances2
 
 _LANE = np.arange(float(DOUBLES))
-_RUPTURES_AT_ONCE = 256
 _NODES_WITHIN = 11  # steps of a mesh; further off, its nodes and its plane differ by about 0.1%
-_PANEL_DEPTH_KM = 5.5  # models that read depths bend at some, however far away the site is
-_LONGEST_PANEL_KM = 16.0  # or two ruptures would miss the bends of a trace
-# A run of ruptures along strike: where the first starts and the step to the next (km), their count, and their share
-# of the family's rate. Then the size of its panels down dip, and its distance, or 0 if nothing is merged (km).
-_START, _STEP, _COLUMNS, _SHARE, _DOWN_DIP, _NEAREST = range(6)
+_DEPTH_KM = (
+    5.5  # a panel's height for models that read depths, which bend at some however far away the site is
+)
+_WALL_KM = (
+    5.0  # a panel's length on the hanging wall, and how far that runs past two widths of a rupture in plan
+)
+_STEEP_KM = 50.0  # beyond this, attenuation steepens, and panels grow only with the root of the distance
+_ONE_POINT = 0.005  # ruptures whose offsets scatter by less than this share of their distance become one
+_MISFIT = 0.001  # of a panel's distance: the most by which its two points may miss its ruptures' distances
+
+# Evenly spaced columns: where the first starts and the step to the next (km), their share of the family's rate, the
+# side of their panels down dip (km), their count, and whether Rrup is to the nodes of a mesh.
+RUN = np.dtype([(name, "f8") for name in ("start", "step", "share", "down", "columns", "on_nodes")])
+
+
+class Merging(NamedTuple):
+    """The ruptures in a panel differ in distance by `panel_share` of it at most. Zero merges nothing.
+
+    If `run_share` is not zero the panels are graded, and their sides are that share of their distance at most.
+    The rest is as for `fault_distances.measure`.
+    """
+
+    panel_share: float
+    run_share: float
+    limit_on_rrup: bool
+    needs_geometry: bool
+    needs_rx: bool
 
 
 @inlined
-def _panels(range_km: float, count: int, panel_km: float) -> tuple[int, int, float]:
+def panels(range_km: float, count: int, panel_km: float) -> tuple[int, int, float]:
     """How to stand in for `count` ruptures, spread evenly over `range_km`, by panels of about `panel_km`.
 
     Two ruptures either side of a panel's middle keep the mean, variance and skew of those that they replace.
     Returns the number of panels, the ruptures in each (1 or 2), and their offset as a share of a panel.
     """
-    panels = int(range_km / panel_km) + 1 if panel_km > 1e-3 else count
-    if 2 * panels >= count:
+    number = int(range_km / panel_km) + 1 if panel_km > 1e-3 else count
+    if 2 * number >= count:
         return count, 1, 0.0
-    return panels, 2, math.sqrt((1 - (panels / count) ** 2) / 12)
+    return number, 2, math.sqrt((1 - (number / count) ** 2) / 12)
 
 
 @inlined
-def _is_cut(segments: NDArray[np.void], xy: Floats, family: np.void, limit_on_rrup: bool) -> bool:
-    """Whether the distance limit may cut through a family's ruptures, by five of them at the top and at the bottom."""
-    first, end, farthest2 = family["first_segment"], family["end_segment"], 0.0
-    s0 = least(load(_LANE, 0, DOUBLES), 4.0) * (family["s_range"] / 4)
-    for w in (0.0, family["w_range"]):
-        w0 = repeated(w, DOUBLES)
-        rjb2, rrup2 = plane_distances2(segments, xy, first, end, s0, s0 + family["length"], w0, w0 + family["width"])
-        farthest2 = max(farthest2, highest(rrup2 if limit_on_rrup else rjb2))
-    return bool(farthest2 > (0.99 * family["reach"]) ** 2)
+def _set(
+    run: np.void, start: float, step: float, columns: int, share: float, down_km: float, on_nodes: bool
+) -> None:
+    run["start"], run["step"], run["columns"] = start, step, columns
+    run["share"], run["down"], run["on_nodes"] = share, down_km, on_nodes
 
 
-@inlined
-def _even_runs(family: np.void, panel_km: float, down_km: float, runs: Floats) -> int:
-    """Fill `runs` (room, 6) with the near and the far rupture of equal panels, and return how many runs there are."""
-    columns, sides, shift = _panels(family["s_range"], family["n_s"], panel_km)
+@kernel
+def even_runs(
+    segments: NDArray[np.void],
+    xy: Floats,
+    family: np.void,
+    nearest_km: float,
+    merging: Merging,
+    runs: NDArray[np.void],
+) -> int:
+    """Equal panels, sized by the whole fault's Rjb, `nearest_km`: a run of their near points, and one of their far."""
+    first, end, panel_km = family["first_segment"], family["end_segment"], merging.panel_share * nearest_km
+    piece = segments[first]
+    if nearest_km + family["s_range"] + 2 * piece["width"] + piece["top"] > family["reach"]:
+        # Where the distance limit cuts through the ruptures, only the fault's own spacing places it well.
+        s0 = least(load(_LANE, 0, DOUBLES), 4.0) * (family["s_range"] / 4)
+        for w in (0.0, family["w_range"]):
+            w0 = repeated(w, DOUBLES)
+            rjb2, rrup2 = plane_distances2(
+                segments, xy, first, end, s0, s0 + family["length"], w0, w0 + family["width"]
+            )
+            if highest(rrup2 if merging.limit_on_rrup else rjb2) > (0.99 * family["reach"]) ** 2:
+                panel_km = 0.0
+    down_km = min(panel_km, _DEPTH_KM / piece["dz"]) if merging.needs_geometry else panel_km
+    columns, sides, shift = panels(family["s_range"], family["n_s"], panel_km)
     step = family["s_range"] / columns
-    is_merged = sides * _panels(family["w_range"], family["n_w"], down_km)[1] > 1
+    on_nodes = piece["mesh"] > 0 and sides * panels(family["w_range"], family["n_w"], down_km)[1] == 1
     for side in range(sides):
-        run = runs[side]
-        run[_START], run[_STEP] = family["s"] + (0.5 + (2 * side - 1) * shift) * step, step
-        run[_COLUMNS], run[_SHARE], run[_DOWN_DIP] = columns, 1 / sides, down_km
-        run[_NEAREST] = math.inf if is_merged else 0.0
+        start = family["s"] + (0.5 + (2 * side - 1) * shift) * step
+        _set(runs[side], start, step, columns, 1 / sides, down_km, on_nodes)
     return sides
 
 
 @inlined
-def _growth(rrup_km: float, least_km: float) -> float:
-    """How many times larger a panel may be at this distance than at the fault's least. Motion saturates near by."""
-    return min(((rrup_km + 10) / (least_km + 10)) ** 2, 4.0)
+def _depths(family: np.void) -> tuple[float, float]:
+    """The top of a family's highest rupture and the bottom of its lowest, in km down dip."""
+    w0 = family["w"] + family["w_range"] / (2 * family["n_w"])
+    return w0, w0 + family["w_range"] * (1 - 1 / family["n_w"]) + family["width"]
 
 
 @inlined
-def _graded_runs(
+def _cos_dip(piece: np.void) -> float:
+    return math.sqrt(max(1 - piece["dz"] ** 2, 0.0))
+
+
+@inlined
+def _wall_km(piece: np.void, family: np.void, y_km: float, merging: Merging) -> float:
+    """The Rjb within which a site `y_km` to the right of a piece is on its hanging wall; or zero."""
+    plan_km: float = family["width"] * _cos_dip(piece)
+    return 2 * plan_km + _WALL_KM if merging.needs_rx and y_km > 0 and plan_km > 0.01 else 0.0
+
+
+@inlined
+def _sizes_km(near_km: float, least_km: float, merging: Merging) -> tuple[float, float, float]:
+    """How much the distances in a panel `near_km` away may differ, how long it may be, and its growth.
+
+    Panels grow beyond the fault's least distance, since its far end adds little hazard. Motion saturates near by.
+    """
+    growth = min(((near_km + 10) / (least_km + 10)) ** 2, 4.0)
+    spread_km = merging.panel_share * min(near_km, math.sqrt(near_km * _STEEP_KM))
+    return spread_km * growth, merging.run_share * near_km * growth, growth
+
+
+@inlined
+def _down_km(piece: np.void, w1: float, near_km: float, least_km: float, merging: Merging) -> float:
+    """The side down dip of a panel `near_km` away, of ruptures that reach `w1` km down dip."""
+    spread_km, longest_km, growth = _sizes_km(near_km, least_km, merging)
+    # A kilometre down dip changes the distances by this much at most.
+    slope = _cos_dip(piece) + piece["dz"] * (piece["top"] + w1 * piece["dz"]) / max(near_km, SLIVER_KM)
+    down_km: float = min(spread_km / min(slope, 1.0), longest_km)
+    return min(down_km, _DEPTH_KM * growth / piece["dz"]) if merging.needs_geometry else down_km
+
+
+@inlined
+def _sums(first_km: float, step_km: float, count: int) -> tuple[float, float, float]:
+    """The sums of the first three powers of some evenly spaced numbers."""
+    mean, variance = first_km + (count - 1) * step_km / 2, step_km**2 * (count**2 - 1) / 12
+    return count * mean, count * (mean**2 + variance), count * mean * (mean**2 + 3 * variance)
+
+
+@inlined
+def _whole(number: float, low: int, high: int) -> int:
+    return int(min(max(number, low), high))
+
+
+@kernel
+def folded_runs(
+    piece: np.void, x: float, y: float, family: np.void, merging: Merging, runs: NDArray[np.void]
+) -> int:
+    """Graded panels on a straight fault, whose `xy` is (x, y), with a run for each point.
+
+    All that tells one column from another is how far the site lies beyond its end. So those that pass the site are
+    one, and those on its two sides share panels, each with the two Gauss points of that offset.
+    """
+    count, step, length = family["n_s"], max(family["s_range"] / family["n_s"], 1e-9), family["length"]
+    (w0, w1), start, dy = _depths(family), family["s"] + step / 2, piece["dy"]
+    x -= piece["dx"] * (w0 + w1) / 2
+    rjb2 = patch_distance2(0.0, y, 0.0, 0.0, dy, 0.0, 0.0, 0.0, w0, w1)
+    rrup2 = patch_distance2(0.0, y, -piece["top"], 0.0, dy, piece["dz"], 0.0, 0.0, w0, w1)
+    # How many columns end before the site, start after it and pass it; and the next offset on each side.
+    before = _whole(np.ceil((x - length - start) / step), 0, count)
+    after = count - _whole(np.floor((x - start) / step) + 1, before, count)
+    passing = count - before - after
+    before_km, after_km = x - length - start - (before - 1) * step, start + (count - after) * step - x
+    # Points go on the side that has every offset.
+    goes_after = after > 0 and (not before or after_km + after * step > before_km + before * step)
+    origin_km, sense = (x, 1.0) if goes_after else (x - length, -1.0)
+    limited2, wall_km = rrup2 if merging.limit_on_rrup else rjb2, _wall_km(piece, family, y, merging)
+    # Where the distance limit may cut through the ruptures, only the fault's own spacing places it well.
+    uncut2 = max(family["reach"] - family["w_range"], 0.0) ** 2 - limited2
+    least_km, run_count = math.inf, 0
+    while passing + before + after:
+        low_km = 0.0 if passing else min(before_km if before else math.inf, after_km if after else math.inf)
+        if limited2 + low_km**2 > family["reach"] ** 2:
+            break
+        rjb_km, near_km = math.sqrt(rjb2 + low_km**2), math.sqrt(rrup2 + low_km**2)
+        least_km, on_nodes = min(least_km, near_km), near_km < _NODES_WITHIN * piece["mesh"]
+        spread_km, longest_km, _ = _sizes_km(near_km, least_km, merging)
+        high_km = math.sqrt(max(min((rjb_km + spread_km) ** 2 - rjb2, uncut2), 0.0))
+        high_km = min(
+            max(high_km, low_km), low_km + (min(longest_km, _WALL_KM) if rjb_km < wall_km else longest_km)
+        )
+        if passing and on_nodes:
+            high_km = -1.0  # these have their nearest node to one side, as no other column does
+        from_before = _whole(np.floor((high_km - before_km) / step + 1e-6) + 1, 0, before)
+        from_after = _whole(np.floor((high_km - after_km) / step + 1e-6) + 1, 0, after)
+        a, b = _sums(before_km - low_km, step, from_before), _sums(after_km - low_km, step, from_after)
+        members = passing + from_before + from_after
+        mean, square, cube = (a[0] + b[0]) / members, (a[1] + b[1]) / members, (a[2] + b[2]) / members
+        variance, share = square - mean**2, members / count
+        down_km = _down_km(piece, w1, near_km, least_km, merging) if low_km**2 < uncut2 else 0.0
+        if variance > (_ONE_POINT * near_km) ** 2 + 1e-9:
+            shift = (cube - 3 * mean * variance - mean**3) / (2 * variance)
+            half = math.sqrt(shift**2 + variance)
+            for side in (-1, 1):
+                s0 = origin_km + sense * (low_km + mean + shift + side * half)
+                _set(runs[run_count], s0, 0.0, 1, share * (1 - side * shift / half) / 2, down_km, on_nodes)
+                run_count += 1
+        else:
+            s0 = (
+                origin_km + sense * (low_km + mean)
+                if members > passing
+                else start + (before + passing // 2) * step
+            )
+            _set(runs[run_count], s0, 0.0, 1, share, down_km, on_nodes)
+            run_count += 1
+        passing, before, after = 0, before - from_before, after - from_after
+        before_km, after_km = before_km + from_before * step, after_km + from_after * step
+    return run_count
+
+
+@inlined
+def _parabola(values: Floats, head: int, end: int, place: float) -> tuple[float, float]:
+    """The value and slope at a fractional index, from the nearest three of `values[head:end]`."""
+    middle = min(max(int(place + 0.5), head + 1), end - 2)
+    before, here, after = (
+        values[np.uint32(middle - 1)],
+        values[np.uint32(middle)],
+        values[np.uint32(middle + 1)],
+    )
+    slope, bend, t = (after - before) / 2, after + before - 2 * here, place - middle
+    return here + t * (slope + t * bend / 2), slope + t * bend
+
+
+@inlined
+def _gauss_columns(rjb: Floats, rrup: Floats, head: int, end: int) -> tuple[float, float, float]:
+    """Two fractional columns that stand for three or more, moved to keep their mean Rrup where the trace bends.
+
+    The third value is how far they still miss the means and variances of both distances, as a share of Rrup.
+    """
+    middle, half = (head + end - 1) / 2, math.sqrt(((end - head) ** 2 - 1) / 12)
+    rjb_km = rjb2 = rrup_km = rrup2 = 0.0
+    for column in range(np.uint32(head), np.uint32(end)):
+        rjb_km, rjb2 = rjb_km + rjb[column], rjb2 + rjb[column] ** 2
+        rrup_km, rrup2 = rrup_km + rrup[column], rrup2 + rrup[column] ** 2
+    each = 1 / (end - head)
+    rjb_km, rjb2, rrup_km, rrup2 = rjb_km * each, rjb2 * each, rrup_km * each, rrup2 * each
+    a, a_slope = _parabola(rrup, head, end, middle - half)
+    b, b_slope = _parabola(rrup, head, end, middle + half)
+    move = (2 * rrup_km - a - b) / (a_slope**2 + b_slope**2 + 1e-3)
+    first = min(max(middle - half + move * a_slope, middle - 1.3 * half), middle - 0.7 * half)
+    last = min(max(middle + half + move * b_slope, middle + 0.7 * half), middle + 1.3 * half)
+    misfit, per_km = 0.0, 1 / max(rrup_km, SLIVER_KM)
+    for values, mean, square in ((rjb, rjb_km, rjb2), (rrup, rrup_km, rrup2)):
+        a, b = _parabola(values, head, end, first)[0], _parabola(values, head, end, last)[0]
+        misfit = max(misfit, abs((a + b) / 2 - mean) + 3 * abs((a - b) ** 2 / 4 - square + mean**2) * per_km)
+    return first, last, misfit * per_km
+
+
+@kernel
+def graded_runs(
     segments: NDArray[np.void],
     xy: Floats,
     family: np.void,
-    limit_on_rrup: bool,
-    panel_share: float,
-    run_share: float,
+    merging: Merging,
     work: Floats,
-    runs: Floats,
+    runs: NDArray[np.void],
 ) -> int:
-    """The same with a run for each panel, which ends where its distances have changed enough.
+    """A run for each panel, which ends where its distances have changed enough, or where its points miss a bend.
 
-    Panels are long where the fault passes the site, and widen towards its far end, which adds little hazard.
-    `work` (2, room) is spoilt. See `fill` and the module for the other arguments.
+    `work` (2, columns + DOUBLES) is spoilt.
     """
-    first, count, step = family["first_segment"], family["n_s"], family["s_range"] / family["n_s"]
-    piece, rjb, rrup = segments[first], work[0], work[1]
-    start, w0 = family["s"] + step / 2, family["w"] + family["w_range"] / (2 * family["n_w"])
-    w1 = w0 + family["w_range"] * (1 - 1 / family["n_w"]) + family["width"]
+    first, last, count = family["first_segment"], family["end_segment"], family["n_s"]
+    piece, rjb, rrup, step = segments[first], work[0], work[1], family["s_range"] / count
+    start, (w0, w1) = family["s"] + step / 2, _depths(family)
     least_km, upper, lower = math.inf, repeated(w0, DOUBLES), repeated(w1, DOUBLES)
     for column in range(0, count, DOUBLES):
         s0 = start + least(load(_LANE, 0, DOUBLES) + column, count - 1) * step
         s1 = s0 + family["length"]
-        low, high = pieces_between(segments, first, family["end_segment"], lowest(s0), highest(s1))
+        low, high = pieces_between(segments, first, last, lowest(s0), highest(s1))
         rjb2, rrup2 = plane_distances2(segments, xy, low, high, s0, s1, upper, lower)
         store(rjb, column, root(rjb2))
         store(rrup, column, root(rrup2))
         least_km = min(least_km, lowest(root(rrup2)))
-    cos_dip = math.sqrt(max(1 - piece["dz"] ** 2, 0.0))
-    # Where the distance limit may cut through the ruptures, only the fault's own spacing places it well.
-    uncut_km = family["reach"] - family["w_range"]
-    limited = rrup if limit_on_rrup else rjb
+    rightmost_km = 0.0
+    for index in range(first, last):
+        rightmost_km = max(rightmost_km, xy[index, 1])
+    wall_km, uncut_km = _wall_km(piece, family, rightmost_km, merging), family["reach"] - family["w_range"]
+    limited = rrup if merging.limit_on_rrup else rjb
     head = run_count = 0
     while head < count:
         if limited[head] > family["reach"]:
@@ -124,128 +295,24 @@ def _graded_runs(
         while end < count and max(limited[head], limited[end]) < uncut_km:
             nearer_km, far_km = min(near_km, rrup[end]), max(far_km, rrup[end])
             low_km, high_km = min(low_km, rjb[end]), max(high_km, rjb[end])
-            growth = _growth(nearer_km, least_km)
-            spread_km = max(far_km - nearer_km, high_km - low_km)
-            longest_km = min(run_share * nearer_km, _LONGEST_PANEL_KM)
-            if spread_km > panel_share * nearer_km * growth or (end - head) * step > longest_km * growth:
+            spread_km, longest_km, _ = _sizes_km(nearer_km, least_km, merging)
+            longest_km = min(longest_km, _WALL_KM) if low_km < wall_km else longest_km
+            if max(far_km - nearer_km, high_km - low_km) > spread_km or (end - head) * step > longest_km:
                 break
             end, near_km = end + 1, nearer_km
-        run, members = runs[run_count], end - head
-        gap = step * (math.sqrt((members**2 - 1) / 3) if members > 2 else 1.0)
-        run[_COLUMNS], run[_SHARE] = min(members, 2), members / count
-        run[_START], run[_STEP] = start + (head + end - 1) * step / 2 - (run[_COLUMNS] - 1) * gap / 2, gap
-        # A kilometre down dip changes the distances by this much at most.
-        slope = cos_dip + piece["dz"] * (piece["top"] + w1 * piece["dz"]) / max(near_km, SLIVER_KM)
-        down_km = min(near_km * min(panel_share / min(slope, 1.0), run_share), _PANEL_DEPTH_KM / piece["dz"])
-        run[_DOWN_DIP], run[_NEAREST] = down_km * _growth(near_km, least_km), near_km
-        if limited[head] >= uncut_km:
-            run[_DOWN_DIP] = 0.0
+        while end - head > 2:
+            near, far, misfit = _gauss_columns(rjb, rrup, head, end)
+            if misfit < _MISFIT:
+                break
+            end -= (end - head + 2) // 3
+        else:
+            near, far = float(head), end - 1.0
+        down_km = _down_km(piece, w1, near_km, least_km, merging) if limited[head] < uncut_km else 0.0
+        place, columns, on_nodes = (
+            start + near * step,
+            min(end - head, 2),
+            near_km < _NODES_WITHIN * piece["mesh"],
+        )
+        _set(runs[run_count], place, (far - near) * step, columns, (end - head) / count, down_km, on_nodes)
         head, run_count = end, run_count + 1
     return run_count
-
-
-@inlined
-def _place(site: Floats, frames: Floats, segments: NDArray[np.void], first: int, end: int, xy: Floats) -> float:
-    """Fill `xy[first:end]` for the site with this unit vector, and return the whole fault's Rjb in km."""
-    for index in range(first, end):
-        x, y = offset_km(site, frames[index], EARTH_RADIUS_KM)
-        xy[index, 0], xy[index, 1] = x - segments[index]["x0"], y - segments[index]["y0"]
-    zero = repeated(0.0, DOUBLES)
-    rjb2, _ = plane_distances2(segments, xy, first, end, zero, zero + 1e9, zero, zero + segments[first]["width"])
-    return math.sqrt(lowest(rjb2))
-
-
-@kernel
-def fill(
-    sites: Floats,
-    counted: Bools,
-    frames: Floats,
-    segments: NDArray[np.void],
-    families: NDArray[np.void],
-    limit_on_rrup: bool,
-    panel_share: float,
-    run_share: float,
-    needs_geometry: bool,
-    needs_rx: bool,
-    job: int,
-    enough: int,
-    site: Ints,
-    kind: Ints,
-    values: Floats,
-) -> tuple[int, int]:
-    """List the ruptures that are in range of each site, with their distances. A job is one family at one site.
-
-    Each job places the site against the fault's pieces, merges distant ruptures into
-    panels, and lists what is left for `measure`. Returns the next job, and the count of ruptures.
-
-    Parameters
-    ----------
-    sites : (sites, 3)
-        Unit vectors.
-    counted : (sites, faults)
-        Whether a fault counts at a site at all.
-    frames : (pieces, 3, 3)
-        Each piece's unit vectors: up, along strike, and to its right.
-    segments, families : (pieces,) and (families,)
-        The `_SEGMENT` and `_FAMILY` records of faults.py, in km and earthquakes a year.
-    limit_on_rrup, needs_geometry, needs_rx : bool
-        As for `measure`.
-    panel_share : float
-        A panel's side over the fault's distance. Zero merges nothing.
-    run_share : float
-        If not zero, panels are graded: their distances differ by `panel_share`, and their sides are this at most.
-    job, enough : int
-        The job to start from, and the count of ruptures after which no other is begun.
-    site, kind, values : (room,) int32, (room,) int32 and (N_VALUES, room)
-        Overwritten, as the fields of `Ruptures`. The room is `enough` plus the largest family and `DOUBLES`.
-    """
-    xy, places = np.empty((len(segments), 2)), np.empty((N_PLACES, _RUPTURES_AT_ONCE + DOUBLES))
-    longest = 2
-    for family in families:  # an array's `max` would import scipy.linalg whenever this is loaded
-        longest = max(longest, family["n_s"])
-    work, runs = np.empty((2, longest + DOUBLES)), np.empty((longest, 6))
-    count, needs = 0, (limit_on_rrup, needs_geometry, needs_rx)
-    while job < len(sites) * len(families) and count < enough:
-        site_index, index = divmod(job, len(families))
-        fault, first, end = families[index]["fault"], families[index]["first_segment"], families[index]["end_segment"]
-        nearest_km = _place(sites[site_index], frames, segments, first, end, xy) if counted[site_index, fault] else math.nan
-        width_km, mesh_km, waiting = segments[first]["width"], segments[first]["mesh"], 0
-        while index < len(families) and families[index]["fault"] == fault and count + waiting < enough:
-            family = families[index]
-            job, index = job + 1, index + 1
-            if not nearest_km <= family["reach"]:
-                continue
-            if run_share:
-                run_count = _graded_runs(segments, xy, family, limit_on_rrup, panel_share, run_share, work, runs)
-            else:
-                panel_km = panel_share * nearest_km
-                farthest_km = nearest_km + family["s_range"] + 2 * width_km + segments[first]["top"]
-                if farthest_km > family["reach"] and _is_cut(segments, xy, family, limit_on_rrup):
-                    panel_km = 0.0  # only the fault's own spacing places the limit well
-                down_km = min(panel_km, _PANEL_DEPTH_KM / segments[first]["dz"]) if needs_geometry else panel_km
-                run_count = _even_runs(family, panel_km, down_km, runs)
-            length, width, reach = family["length"], family["width"], family["reach"]
-            per_kind = family["n_kinds"] / max(family["s_range"], 1e-9) if family["n_kinds"] > 1 else 0.0
-            for run in range(run_count):
-                start, step, columns = runs[run, _START], runs[run, _STEP], int(runs[run, _COLUMNS])
-                rows, sides, shift = _panels(family["w_range"], family["n_w"], runs[run, _DOWN_DIP])
-                on_nodes = mesh_km > 0 and runs[run, _NEAREST] < _NODES_WITHIN * mesh_km
-                rate, down = family["rate"] * runs[run, _SHARE] / (columns * rows * sides), family["w_range"] / rows
-                for column in range(columns):
-                    s0 = start + column * step
-                    its_kind = family["kind"] + int((s0 - family["s"]) * per_kind)
-                    for row in range(rows * sides):
-                        panel, side = (row >> 1, row & 1) if sides == 2 else (row, 0)
-                        w0 = family["w"] + (panel + 0.5 + (2 * side - 1) * shift) * down
-                        at, slot = np.uint32(waiting), np.uint32(count + waiting)
-                        places[START, at], places[END, at] = s0, s0 + length
-                        places[UPPER, at], places[LOWER, at] = w0, w0 + width
-                        places[REACH, at], places[ON_NODES, at] = reach, on_nodes
-                        site[slot], kind[slot], values[RATE, slot] = site_index, its_kind, rate
-                        waiting += 1
-                        if waiting == _RUPTURES_AT_ONCE:
-                            count = measure(segments, xy, first, end, places, waiting, *needs, kind, values, count)
-                            waiting = 0
-        if waiting:
-            count = measure(segments, xy, first, end, places, waiting, *needs, kind, values, count)
-    return job, count

@@ -19,7 +19,8 @@ from geohaz.hazard.batches import (
     Ruptures,
     batches,
 )
-from geohaz.hazard.ruptures.fault_panels import fill
+from geohaz.hazard.ruptures.fault_listing import fill
+from geohaz.hazard.ruptures.fault_panels import Merging
 from geohaz.hazard.ruptures.surfaces import SurfaceTerm
 from geohaz.hazard.terms import Rings, Term, terms_of
 from geohaz.model.ground_motion import GmmClass
@@ -27,9 +28,10 @@ from geohaz.model.recurrence import Recurrence
 from geohaz.model.sources.fault import Fault, FaultMesh
 from geohaz.model.sources.surface import Surface
 
-# Seen from afar, the ruptures within this share of their distance are merged into two.
-PANEL_SHARE = 0.18
-RUN_SHARE = 0.5  # where models run on every rupture, a panel may be this long if its distances differ no more
+PANEL_SHARE, RUN_SHARE = 0.18, 0.5  # as in `Merging`
+_SKEW_KM = (
+    0.1  # a straight fault's bottom edge may be this far along strike from its top, and still be symmetrical
+)
 MAX_POSITIONS = 20_000_000  # of one rupture size on one fault
 
 # A piece of a fault. In its frame x runs along it and y to its right; (dx, dy, dz) is a kilometre down dip.
@@ -37,14 +39,31 @@ MAX_POSITIONS = 20_000_000  # of one rupture size on one fault
 _SEGMENT = np.dtype(
     [
         (name, "f8")
-        for name in ("start", "length", "x0", "y0", "top", "dx", "dy", "dz", "width", "sine", "cosine", "mesh")
+        for name in (
+            "start",
+            "length",
+            "x0",
+            "y0",
+            "top",
+            "dx",
+            "dy",
+            "dz",
+            "width",
+            "sine",
+            "cosine",
+            "mesh",
+        )
     ]
 )
 # Ruptures of one size, whose corners lie evenly in [s, s + s_range] along strike and likewise down dip.
-# They are of one kind, or of `n_kinds` if their dip changes along the fault.
+# They are of one kind, or of `n_kinds` if their dip changes along the fault. A family `folds` if the models
+# cannot tell a rupture on one side of a site from its mirror image.
 _FAMILY = np.dtype(
     [(name, "f8") for name in ("rate", "length", "width", "s", "s_range", "w", "w_range", "reach")]
-    + [(name, "i8") for name in ("n_s", "n_w", "first_segment", "end_segment", "kind", "n_kinds", "fault")]
+    + [
+        (name, "i8")
+        for name in ("n_s", "n_w", "first_segment", "end_segment", "kind", "n_kinds", "fault", "folds")
+    ]
 )
 
 
@@ -61,6 +80,11 @@ class FaultTerm(Term):
             frame, segment = _segments(fault, mesh)
             frames.append(frame)
             segments.append(segment)
+            folds = (
+                len(frame) == 1
+                and abs(segment["dx"] * segment["width"])[0] < _SKEW_KM
+                and "rhypo_km" not in needs
+            )
             for mag, rate in zip(recurrence.mags, recurrence.rates_per_yr, strict=True):
                 common = (first, first + len(frame))
                 for share, length_km, width_km, *ranges, n_s, n_w in (
@@ -82,6 +106,7 @@ class FaultTerm(Term):
                             len(kinds),
                             len(dips),
                             owner,
+                            folds,
                         )
                     )
                     kinds += [(mag, fault.rake_deg, dip_deg, width_km) for dip_deg in dips]
@@ -107,11 +132,14 @@ class FaultTerm(Term):
         cure = "Raise spacing_km, mesh_km or mag_step."
         check_count(f"The class {gmm_class.name}", self.most_a_site, "ruptures on faults", RUPTURES, cure)
         # With no scatter, exceedance has steps that a coarser spacing would misplace.
-        self._settings = gmm_class.max_distance_to == "rrup", 0.0 if gmm_class.has_steps else PANEL_SHARE
-        self._needs = gmm_class.needs_geometry, bool({"rx_km", "ry0_km"} & needs)
-        self._run_share = PANEL_SHARE if "rhypo_km" in needs else RUN_SHARE
-        if not (gmm_class.needs_geometry and self._settings[1]):
-            self._run_share = 0.0
+        panel_share = 0.0 if gmm_class.has_steps else PANEL_SHARE
+        self._merging = Merging(
+            panel_share=panel_share,
+            run_share=panel_share if "rhypo_km" in needs or not panel_share else RUN_SHARE,
+            limit_on_rrup=gmm_class.max_distance_to == "rrup",
+            needs_geometry=gmm_class.needs_geometry,
+            needs_rx=bool({"rx_km", "ry0_km"} & needs),
+        )
 
     def listed(self, frame: Floats) -> tuple[Rings | None, Iterator[Ruptures]]:
         """A deaggregation shows the far end of a fault too, so its panels are even."""
@@ -119,7 +147,7 @@ class FaultTerm(Term):
 
     def ruptures(self, frames: Floats, together: bool = False, graded: bool = True) -> Iterator[Ruptures]:
         """If `together`, they come in one batch."""
-        settings = *self._settings, self._run_share if graded else 0.0, *self._needs
+        merging = self._merging if graded else self._merging._replace(run_share=0.0)
         sites = np.ascontiguousarray(frames[:, 0])
         counted = self._counted(sites)
         if not len(families := self._families[np.asarray(counted.any(axis=0))[self._families["fault"]]]):
@@ -129,7 +157,7 @@ class FaultTerm(Term):
             len(sites) * len(families),
             int((families["n_s"] * families["n_w"]).max()) + DOUBLES,
             len(sites) * self.most_a_site if together else BATCH,
-            lambda *state: fill(sites, counted, self._frames, self._segments, families, *settings, *state),
+            lambda *state: fill(sites, counted, self._frames, self._segments, families, merging, *state),
         )
 
     def _counted(self, sites: Floats) -> Bools:

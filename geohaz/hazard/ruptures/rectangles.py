@@ -226,7 +226,7 @@ def _fill(
     per_root_km, last_km : float
         If the sites are distance nodes, how many there are to a √km, and where the last is. Else infinite.
     job, enough, site, kind, values
-        As for `fault_panels.fill`.
+        As for `fault_listing.fill`.
     """
     count = 0
     while job < len(sites) * len(frames) and count < enough:

@@ -132,7 +132,10 @@ def _measure_edges(work: Floats, count: int, per_root_km: float, nodes: int) -> 
         side, start = (x * dy - y * dx) * per_km, (x * dx + y * dy) * per_km
         d, end, density = size(side), start + length, load(work, (_DENSITY, edge), DOUBLES)
         density = where(d > 1e-10, where(side > 0.0, density, 0.0 - density), 0.0)
-        at_start, at_end = where(start < 0.0, density, 0.0 - density), where(end > 0.0, density, 0.0 - density)
+        at_start, at_end = (
+            where(start < 0.0, density, 0.0 - density),
+            where(end > 0.0, density, 0.0 - density),
+        )
         nearer = least(load(work, (_NODE, edge), DOUBLES), load(work, (_NODE, edge + 1), DOUBLES))
         foot = least(floor(root(d) * per_root_km) + 1.0, nearer)
         first = where((start < 0.0) & (end > 0.0), foot, nearer)
@@ -145,7 +148,9 @@ def _measure_edges(work: Floats, count: int, per_root_km: float, nodes: int) -> 
 
 
 @inlined
-def _add_edges(work: Floats, count: int, nodes: int, by_node: Floats, steps: Floats) -> tuple[float, float, int, int]:
+def _add_edges(
+    work: Floats, count: int, nodes: int, by_node: Floats, steps: Floats
+) -> tuple[float, float, int, int]:
     """Add the edges of `work[:, :count]` to `by_node[_CROSSED]` and to `steps` (nodes + 1, 3).
 
     Returns the coefficient of s² at the site; what the edges that cross the last node add to dB/ds there, over
@@ -217,7 +222,9 @@ def _spread(
         count, noise = 0, 0.0
         for ring in range(len(density)):
             if not beyond(frames[site, 0], balls[ring], ((nodes - 1) / per_root_km) ** 2):
-                count = _project(frames[site], vertices, ends[ring], ends[ring + 1], density[ring], work, count)
+                count = _project(
+                    frames[site], vertices, ends[ring], ends[ring + 1], density[ring], work, count
+                )
                 noise += 1e-11 * density[ring]  # the triangles cancel, to rounding, where there is no zone
         _measure_edges(work, count, per_root_km, nodes)
         square, at_last, low, high = _add_edges(work, count, nodes, by_node, steps)
@@ -242,7 +249,11 @@ def _add_shares(
     b, within = square * s * s, 0.0
     for node in range(np.uint32(first), np.uint32(last)):
         outer, least_share = np.uint32(node + 1), noise * s
-        square, linear, constant = square + steps[outer, 0], linear + steps[outer, 1], constant + steps[outer, 2]
+        square, linear, constant = (
+            square + steps[outer, 0],
+            linear + steps[outer, 1],
+            constant + steps[outer, 2],
+        )
         s = by_node[_S, outer]
         next_b = ((square + by_node[_CROSSED, outer]) * s + linear) * s + constant
         steps[outer, 0] = steps[outer, 1] = steps[outer, 2] = by_node[_CROSSED, outer] = 0.0

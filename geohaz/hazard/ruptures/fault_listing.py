@@ -1,0 +1,143 @@
+"""The kernel that lists the ruptures of faults.py for each site. `segments` and `xy` are as in fault_distances.py."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from geohaz.core.arrays import Bools, Floats, Ints
+from geohaz.core.compiled import inlined, kernel
+from geohaz.core.lanes import DOUBLES, lowest, repeated
+from geohaz.core.sphere import EARTH_RADIUS_KM
+from geohaz.hazard.batches import RATE, offset_km
+from geohaz.hazard.ruptures.fault_distances import (
+    END,
+    LOWER,
+    N_PLACES,
+    ON_NODES,
+    REACH,
+    START,
+    UPPER,
+    measure,
+    plane_distances2,
+)
+from geohaz.hazard.ruptures.fault_panels import RUN, Merging, even_runs, folded_runs, graded_runs, panels
+
+_RUPTURES_AT_ONCE = 256
+
+
+@inlined
+def _place(
+    site: Floats, frames: Floats, segments: NDArray[np.void], first: int, end: int, xy: Floats
+) -> float:
+    """Fill `xy[first:end]` for the site with this unit vector, and return the whole fault's Rjb in km."""
+    for index in range(first, end):
+        x, y = offset_km(site, frames[index], EARTH_RADIUS_KM)
+        xy[index, 0], xy[index, 1] = x - segments[index]["x0"], y - segments[index]["y0"]
+    zero = repeated(0.0, DOUBLES)
+    rjb2, _ = plane_distances2(
+        segments, xy, first, end, zero, zero + 1e9, zero, zero + segments[first]["width"]
+    )
+    return math.sqrt(lowest(rjb2))
+
+
+@kernel
+def fill(
+    sites: Floats,
+    counted: Bools,
+    frames: Floats,
+    segments: NDArray[np.void],
+    families: NDArray[np.void],
+    merging: Merging,
+    job: int,
+    enough: int,
+    site: Ints,
+    kind: Ints,
+    values: Floats,
+) -> tuple[int, int]:
+    """List the ruptures that are in range of each site, with their distances. A job is one family at one site.
+
+    Each job places the site against the fault's pieces, merges distant ruptures into
+    panels, and lists what is left for `measure`. Returns the next job, and the count of ruptures.
+
+    Parameters
+    ----------
+    sites : (sites, 3)
+        Unit vectors.
+    counted : (sites, faults)
+        Whether a fault counts at a site at all.
+    frames : (pieces, 3, 3)
+        Each piece's unit vectors: up, along strike, and to its right.
+    segments, families : (pieces,) and (families,)
+        The `_SEGMENT` and `_FAMILY` records of faults.py, in km and earthquakes a year.
+    job, enough : int
+        The job to start from, and the count of ruptures after which no other is begun.
+    site, kind, values : (room,) int32, (room,) int32 and (N_VALUES, room)
+        Overwritten, as the fields of `Ruptures`. The room is `enough` plus the largest family and `DOUBLES`.
+    """
+    xy, places = np.empty((len(segments), 2)), np.empty((N_PLACES, _RUPTURES_AT_ONCE + DOUBLES))
+    longest = 2
+    for family in families:  # an array's `max` would import scipy.linalg whenever this is loaded
+        longest = max(longest, family["n_s"])
+    work, runs = np.empty((2, longest + DOUBLES)), np.empty(longest, RUN)
+    count, needs = 0, (merging.limit_on_rrup, merging.needs_geometry, merging.needs_rx)
+    while job < len(sites) * len(families) and count < enough:
+        site_index, index = divmod(job, len(families))
+        fault, first, end = (
+            families[index]["fault"],
+            families[index]["first_segment"],
+            families[index]["end_segment"],
+        )
+        nearest_km = (
+            _place(sites[site_index], frames, segments, first, end, xy)
+            if counted[site_index, fault]
+            else math.nan
+        )
+        waiting = 0
+        while index < len(families) and families[index]["fault"] == fault and count + waiting < enough:
+            family = families[index]
+            job, index = job + 1, index + 1
+            if not nearest_km <= family["reach"]:
+                continue
+            if not merging.run_share:
+                run_count = even_runs(segments, xy, family, nearest_km, merging, runs)
+            elif family["folds"]:
+                run_count = folded_runs(segments[first], xy[first, 0], xy[first, 1], family, merging, runs)
+            else:
+                run_count = graded_runs(segments, xy, family, merging, work, runs)
+            length, width, reach = family["length"], family["width"], family["reach"]
+            is_alone = segments[first]["mesh"] > 0 and family["n_s"] * family["n_w"] == 1
+            per_kind = family["n_kinds"] / max(family["s_range"], 1e-9) if family["n_kinds"] > 1 else 0.0
+            for number in range(run_count):
+                run = runs[number]
+                start, step, columns, on_nodes = (
+                    run["start"],
+                    run["step"],
+                    int(run["columns"]),
+                    run["on_nodes"],
+                )
+                rows, sides, shift = panels(family["w_range"], family["n_w"], run["down"])
+                rate, down = (
+                    family["rate"] * run["share"] / (columns * rows * sides),
+                    family["w_range"] / rows,
+                )
+                for column in range(columns):
+                    s0 = start + column * step
+                    its_kind = family["kind"] + int((s0 - family["s"]) * per_kind)
+                    for row in range(rows * sides):
+                        panel, side = (row >> 1, row & 1) if sides == 2 else (row, 0)
+                        w0 = family["w"] + (panel + 0.5 + (2 * side - 1) * shift) * down
+                        at, slot = np.uint32(waiting), np.uint32(count + waiting)
+                        places[START, at], places[END, at] = s0, s0 + length
+                        places[UPPER, at], places[LOWER, at] = w0, w0 + width
+                        places[REACH, at], places[ON_NODES, at] = reach, max(on_nodes, is_alone)
+                        site[slot], kind[slot], values[RATE, slot] = site_index, its_kind, rate
+                        waiting += 1
+                        if waiting == _RUPTURES_AT_ONCE:
+                            count = measure(
+                                segments, xy, first, end, places, waiting, *needs, kind, values, count
+                            )
+                            waiting = 0
+        if waiting:
+            count = measure(segments, xy, first, end, places, waiting, *needs, kind, values, count)
+    return job, count
