@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 from typing import TypeAlias
 
 import numpy as np
@@ -108,14 +109,13 @@ class Grid:
         return self.resolution_deg, 0.0, round(west, 10), 0.0, -self.resolution_deg, round(north, 10)
 
     def tiles(self, side: int = TILE_CELLS) -> list[Tile]:
-        return [
-            (
-                slice(row, min(row + side, self.rows)),
-                slice(column, min(column + side, self.columns)),
-            )
-            for row in range(0, self.rows, side)
-            for column in range(0, self.columns, side)
-        ]
+        corners = product(range(0, self.rows, side), range(0, self.columns, side))
+        return [self.tile_at(row, column, side) for row, column in corners]
+
+    def tile_at(self, row: int, column: int, side: int = TILE_CELLS) -> Tile:
+        """The tile that holds a cell."""
+        top, left = int(row - row % side), int(column - column % side)
+        return slice(top, min(top + side, self.rows)), slice(left, min(left + side, self.columns))
 
     def centres(self, tile: Tile = np.s_[:, :]) -> tuple[Floats, Floats]:
         """Longitude and latitude of a tile's cells, or of all, each by row and column."""

@@ -66,6 +66,10 @@ def _shuffled(builder: Any, first: Any, second: Any, order: list[int]) -> Any:
     return builder.shuffle_vector(first, second, ir.VectorType(cgutils.int32_t, len(order))(order))
 
 
+def _chosen(builder: Any, comparison: str, a: Any, b: Any) -> Any:
+    return builder.select(builder.fcmp_ordered(comparison, a, b), a, b)
+
+
 def _register(name: str) -> None:
     def result(a: Any, b: Any) -> Any:
         if not isinstance(kind := _common(a, b), _Lanes):
@@ -130,8 +134,7 @@ def _typed_choice(comparison: str, a: Any, b: Any) -> Any:
     kind = _common(a, b)
 
     def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        first, second = _alike(context, builder, signature.args, values, kind)
-        return builder.select(builder.fcmp_ordered(comparison, first, second), first, second)
+        return _chosen(builder, comparison, *_alike(context, builder, signature.args, values, kind))
 
     return kind(a, b), code
 
@@ -182,18 +185,35 @@ def _typed_repeated(_: Any, value: Any, count: Any) -> Any:
     return kind(value, count), code
 
 
-def _typed_extreme(comparison: str, lanes: Any) -> Any:
+def _typed_total(comparison: str | None, lanes: Any) -> Any:
+    """The lane that wins a comparison, or else their sum."""
+
     def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        best, count = values[0], lanes.count
+        total, count = values[0], lanes.count
         while count := count // 2:
-            halves = (
-                _shuffled(builder, best, best, list(range(start, start + count))) for start in (0, count)
-            )
-            first, second = halves
-            best = builder.select(builder.fcmp_ordered(comparison, first, second), first, second)
-        return builder.extract_element(best, cgutils.int32_t(0))
+            a, b = (_shuffled(builder, total, total, list(range(start, start + count))) for start in (0, count))
+            total = _chosen(builder, comparison, a, b) if comparison else builder.fadd(a, b)
+        return builder.extract_element(total, cgutils.int32_t(0))
 
     return lanes.dtype(lanes), code
+
+
+def _typed_shifted(_: Any, before: Any, lanes: Any) -> Any:
+    def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _shuffled(builder, *values, list(range(lanes.count - 1, 2 * lanes.count - 1)))
+
+    return lanes(lanes, lanes), code
+
+
+def _typed_running(_: Any, before: Any, lanes: Any) -> Any:
+    def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        (carried, sums), count, step = values, lanes.count, 1
+        while step < count:
+            moved = _shuffled(builder, sums.type(None), sums, list(range(count - step, 2 * count - step)))
+            sums, step = builder.fadd(sums, moved), 2 * step
+        return builder.fadd(sums, _shuffled(builder, carried, carried, [count - 1] * count))
+
+    return lanes(lanes, lanes), code
 
 
 def _run(array: NDArray[Any], index: Index, count: int) -> NDArray[Any]:
@@ -221,14 +241,19 @@ def repeated(value: float, count: int) -> Lanes:
     return np.full(count, value, float)
 
 
-@_compiled_as(lambda _, lanes: _typed_extreme("<", lanes))
+@_compiled_as(lambda _, lanes: _typed_total("<", lanes))
 def lowest(lanes: Lanes) -> float:
     return float(lanes.min())
 
 
-@_compiled_as(lambda _, lanes: _typed_extreme(">", lanes))
+@_compiled_as(lambda _, lanes: _typed_total(">", lanes))
 def highest(lanes: Lanes) -> float:
     return float(lanes.max())
+
+
+@_compiled_as(lambda _, lanes: _typed_total(None, lanes))
+def summed(lanes: Lanes) -> float:
+    return float(lanes.sum())
 
 
 @_compiled_as(_typed_where)
@@ -251,6 +276,18 @@ def floor(x: Lanes) -> Lanes:
 def size(x: Lanes) -> Lanes:
     """The absolute value."""
     return np.abs(x)
+
+
+@_compiled_as(_typed_shifted)
+def shifted(before: Lanes, lanes: Lanes) -> Lanes:
+    """The neighbour before each lane. The first one's is the last of `before`."""
+    return np.append(before[-1], lanes[:-1])
+
+
+@_compiled_as(_typed_running)
+def running(before: Lanes, lanes: Lanes) -> Lanes:
+    """Running sums, which go on from the last of `before`."""
+    return before[-1] + np.cumsum(lanes)
 
 
 @_compiled_as(_typed_paired)

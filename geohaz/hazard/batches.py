@@ -21,7 +21,7 @@ _COEFFICIENTS = tuple(map(float, _SERIES.convert(kind=np.polynomial.Polynomial, 
 def acute_angle(y: Lanes, x: Lanes) -> Lanes:
     """atan2(y, x) in radians, for x and y that are not negative, in plain arithmetic that vectorises."""
     low, high = y < _EIGHTH * x, x < _EIGHTH * y
-    t = where(low, y, where(high, 0.0 - x, y - x)) / most(where(low, x, where(high, y, x + y)), 1e-300)
+    t = where(low, y, where(high, 0.0 - x, y - x)) / most(where(low, x, where(high, y, x + y)), 1e-30)
     s, c = t * t, _COEFFICIENTS
     s2 = s * s
     s4 = s2 * s2

@@ -12,7 +12,8 @@ from geohaz.core.lanes import SINGLES, load, store
 
 _BLOCK = 32  # distance nodes
 _BLOCKS_AT_ONCE = 256
-_ROWS_AT_ONCE = 64  # that are summed in registers, a few columns at a time
+_ROWS_IN_HAND = 4096  # of several sites
+_ROWS_AT_ONCE = 256  # of one site, that are summed in single precision
 _WIDE = 4 * SINGLES
 _FILLS = (
     6  # a table that has lacked blocks this often is filled whole, since a run of the models has a fixed cost
@@ -110,7 +111,7 @@ def _look_up(
 ) -> int:
     """Spread a site's ruptures over the distance nodes of their magnitudes, then add those rows of the table.
 
-    Returns how many ruptures it added: all, or those before the first site that needs a missing block.
+    Returns how many ruptures it added: all, or only some that come before the first site that needs a missing block.
 
     Parameters
     ----------
@@ -128,9 +129,10 @@ def _look_up(
         Gains the annual rates of exceedance, in one `channel`.
     """
     stride, blocks, count, done = first.shape[1] * _BLOCK, first.reshape(-1), 0, 0
-    weights, total = np.zeros(len(first) * stride), np.zeros(rows.shape[1], np.float32)
-    room = min(len(weights), 2 * len(site)) + 1
+    weights, total = np.zeros(len(first) * stride), np.empty(SINGLES)
+    room = _ROWS_IN_HAND + min(len(weights), 2 * len(site)) + 1
     used, share = np.empty(room, np.uint32), np.empty(room, np.float32)
+    runs, run_count = np.zeros((room, 2), np.int64), 0
     for i in range(len(site)):
         node = min(int(position[i]), nodes - 2)
         slot, outer = index[np.uint32(kind[i])] * stride + node, rate[i] * (position[i] - node)
@@ -138,18 +140,18 @@ def _look_up(
         count = _deposit(weights, np.uint32(slot + 1), outer, used, count)
         if i + 1 < len(site) and site[i + 1] == site[i]:
             continue
-        for j in range(count):
+        for j in range(runs[run_count, 1], count):
             row = blocks[used[j] // _BLOCK]
             if row < 0:
                 return done
             share[j], weights[used[j]] = weights[used[j]], 0.0
             used[j] = row + used[j] % _BLOCK
-        for start in range(0, count, _ROWS_AT_ONCE):
-            _add_rows(rows, used, share, start, min(start + _ROWS_AT_ONCE, count), total)
-        out, done, count = sums[site[i], channel], i + 1, 0
-        for column in range(len(out)):
-            out[column] += total[column]
-            total[column] = 0.0
+        while runs[run_count, 1] < count:
+            end = min(runs[run_count, 1] + _ROWS_AT_ONCE, count)
+            runs[run_count, 0], runs[run_count + 1, 1], run_count = site[i], end, run_count + 1
+        if count >= _ROWS_IN_HAND or i + 1 == len(site):
+            _add_rows(rows, used, share, runs, run_count, total, sums, channel)
+            done, count, run_count = i + 1, 0, 0
     return done
 
 
@@ -162,16 +164,28 @@ def _deposit(weights: Floats, slot: np.uint32, rate: float, used: Ints, count: i
 
 
 @inlined
-def _add_rows(rows: Floats, used: Ints, share: Floats, start: int, end: int, total: Floats) -> None:
-    """Add to `total` the rows `used[start:end]`, each times its `share`."""
-    wide = len(total) - len(total) % (_WIDE)
+def _add_rows(
+    rows: Floats, used: Ints, share: Floats, runs: Ints, count: int, total: Floats, sums: Floats, channel: int
+) -> None:
+    """Add the `used` rows, each times its `share`, to the sums of their sites.
+
+    Each of the `count` `runs` is a site, and where its rows start. Neighbours use many of the same rows, so all sites
+    take a few columns before any takes the next. `total` (SINGLES,) is work space.
+    """
+    columns = sums.shape[2]
+    wide = columns - columns % _WIDE
     for column in range(0, wide, _WIDE):
-        sums = load(total, column, _WIDE)
-        for j in range(np.uint32(start), np.uint32(end)):
-            sums += share[j] * load(rows, (used[j], column), _WIDE)
-        store(total, column, sums)
-    for column in range(wide, len(total), SINGLES):
-        rest = load(total, column, SINGLES)
-        for j in range(np.uint32(start), np.uint32(end)):
-            rest += share[j] * load(rows, (used[j], column), SINGLES)
-        store(total, column, rest)
+        for run in range(count):
+            many = share[runs[run, 1]] * load(rows, (used[runs[run, 1]], column), _WIDE)
+            for j in range(np.uint32(runs[run, 1] + 1), np.uint32(runs[run + 1, 1])):
+                many += share[j] * load(rows, (used[j], column), _WIDE)
+            place = runs[run, 0], channel, column
+            store(sums, place, load(sums, place, _WIDE) + many)
+    for column in range(wide, columns, SINGLES):
+        for run in range(count):
+            few = share[runs[run, 1]] * load(rows, (used[runs[run, 1]], column), SINGLES)
+            for j in range(np.uint32(runs[run, 1] + 1), np.uint32(runs[run + 1, 1])):
+                few += share[j] * load(rows, (used[j], column), SINGLES)
+            store(total, 0, few)
+            for k in range(min(SINGLES, columns - column)):
+                sums[runs[run, 0], channel, column + k] += total[k]

@@ -286,7 +286,7 @@ def _run(
         rasters.warn_of_gaps()
         rasters.note_soil_below_pga(stage)
         plan = replace(plan, cells=rasters.counts(), files=stage.inventory())
-        staged = Result(stage.path(MANIFEST).parent, plan, model)
+        staged = Result(stage.path(MANIFEST).parent, plan, model, rasters.curve_readers(tiles))
         for extra in extras:
             extra.compute(MapRun(staged, cells, runner, partial(rasters.write_extra, stage), stage.path))
         write_outputs(staged, stage, progress, threads)

@@ -1,7 +1,8 @@
 """From a map's curves to its rasters: motions, amplification, the ground, and the curves themselves."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -9,6 +10,7 @@ from rasterio.transform import Affine
 
 from geohaz.core.arrays import Floats
 from geohaz.core.errors import note, warn
+from geohaz.core.grid import Tile
 from geohaz.core.measures import Imt, spectral
 from geohaz.core.probabilities import Probability
 from geohaz.hazard.curves import Reading, causes, describe, level_at
@@ -67,6 +69,11 @@ class MapRasters:
                 tags["VS30_M_S"] = plan.class_vs30_m_s[condition]
             values = motions[beneath][k] if beneath == condition else motions[beneath][k] * ratio
             self._write(stage, picture.file, values, picture.unit, picture.title, tags)
+
+    def curve_readers(self, tiles: Tiles) -> dict[str, Callable[[Tile], Floats]]:
+        """By the name of a file of curves, the function that reads a tile of them as it was computed."""
+        sets = enumerate(product(self._plan.curve_conditions, self._plan.imts))
+        return {files.curves_file(imt, name): partial(tiles.read, slab=slab) for slab, (name, imt) in sets}
 
     def write_ground(self, stage: Staging) -> None:
         for field in self._cells.fields:
@@ -128,13 +135,11 @@ class MapRasters:
             self._readings.setdefault((imt, level, condition), Counter()) for level in plan.probabilities
         ]
         tags = self._tags({"IMT": imt, "SITE_CONDITION": condition})
-        with curve_writer(
-            stage.path(files.curves_file(imt, condition)), plan.grid, imt, plan.levels[imt], tags
-        ) as store:
+        name = files.curves_file(imt, condition)
+        read = self.curve_readers(tiles)[name]
+        with curve_writer(stage.path(name), plan.grid, imt, plan.levels[imt], tags) as store:
             for tile in plan.grid.tiles():
-                rates = tiles.read(
-                    tile, plan.curve_conditions.index(condition) * len(plan.imts) + plan.imts.index(imt)
-                )
+                rates = read(tile)
                 store(tile, rates)
                 motions[:, tile[0], tile[1]], tile_readings = level_at(levels, rates, annual_rates)
                 for counts, annual_rate, reading in zip(readings, annual_rates, tile_readings, strict=True):

@@ -5,7 +5,7 @@ import warnings
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -51,9 +51,11 @@ _BLOCKS_AN_OPENING = 32  # GDAL keeps every block that it reads, until the file 
 class StoredMap:
     """The folder of a map, read through its manifest."""
 
-    def __init__(self, folder: Path, manifest: Manifest, model: "Model | None" = None) -> None:
+    def __init__(self, folder: Path, manifest: Manifest, model: "Model | None" = None, tile_readers: Mapping[str, Callable[[Tile], Floats]] | None = None) -> None:
+        """A map that is being written has `tile_readers`, which give some files' tiles without unpacking them."""
         self.folder, self.manifest, self._model = folder, manifest, model
         self._intact = set(manifest.files if model else ())  # given a model, it has just been written
+        self._tile_readers = tile_readers or {}
 
     @cached_property
     def thickness(self) -> SiteField | None:
@@ -143,6 +145,12 @@ class StoredMap:
         with curve_reader(self.grid_file(name), grid, 1) as read:
             return read(np.s_[0 : grid.rows, 0 : grid.columns])[..., 0]
 
+    def tile_reader(self, name: str, bands: int) -> AbstractContextManager[Callable[[Tile], Floats]]:
+        """Yields a function that reads one of the grid's tiles from a file, by row, column and band."""
+        if name in self._tile_readers:
+            return nullcontext(self._tile_readers[name])
+        return curve_reader(self.file(name), self.manifest.grid, bands)
+
     def curves_at(self, imt: Imt, lon: Floats, lat: Floats, condition: str | None = None) -> Floats:
         """Curves by site and level, bilinear in log rate between cells; NaN off the map.
 
@@ -225,8 +233,8 @@ def band_writer(
     path: Path, grid: Grid, bands: Sequence[str], tags: Mapping[str, object]
 ) -> Iterator[Callable[[Tile, Floats], None]]:
     """Yields a function that stores one tile's values, indexed by row, column and band."""
-    layout = {"tiled": True, "blockxsize": TILE_CELLS, "blockysize": TILE_CELLS, "interleave": "pixel"}
-    packing = {"compress": "zstd", "zstd_level": 1, "predictor": 2, "bigtiff": "if_safer"}
+    layout = {"tiled": True, "blockxsize": TILE_CELLS, "blockysize": TILE_CELLS, "interleave": "band"}
+    packing = {"compress": "zstd", "zstd_level": 1, "bigtiff": "if_safer"}  # a predictor saves a seventh, in twice the time
     place = (grid.columns, grid.rows, len(bands), "EPSG:4326", Affine(*grid.transform))
     try:
         with rasterio.open(path, "w", "GTiff", *place, "float32", np.nan, **layout, **packing) as dataset:

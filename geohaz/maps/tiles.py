@@ -3,12 +3,13 @@
 import itertools
 import logging
 import math
+import os
 import pickle
 import shutil
 import warnings
 import zlib
 from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
@@ -209,9 +210,14 @@ class Tiles:
         return values
 
     def _store(self, tile: Tile, by_cell: Floats) -> Tile:
-        values = np.full(self._shape(tile), np.nan, np.float32)
-        values[:, self._wanted[tile]] = by_cell
+        if self._wanted[tile].all():
+            values = np.ascontiguousarray(by_cell, np.float32)
+        else:
+            values = np.full(self._shape(tile), np.nan, np.float32)
+            values[:, self._wanted[tile]] = by_cell
         with self._path(tile).open("wb") as file:
+            with suppress(AttributeError, OSError):  # where it can be had, room that is reserved fills faster
+                os.posix_fallocate(file.fileno(), 0, values.nbytes)
             file.write(values.data)
             file.write(zlib.crc32(values.data).to_bytes(4))
         return tile

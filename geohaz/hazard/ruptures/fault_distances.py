@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geohaz.core.arrays import Floats, Ints
-from geohaz.core.compiled import inlined, kernel
+from geohaz.core.compiled import inlined
 from geohaz.core.lanes import (
     DOUBLES,
     Lanes,
@@ -184,7 +184,7 @@ def _centre_distance(
     return root(distance2)
 
 
-@kernel
+@inlined
 def measure(
     segments: NDArray[np.void],
     xy: Floats,

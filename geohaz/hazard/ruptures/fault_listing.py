@@ -21,7 +21,7 @@ from geohaz.hazard.ruptures.fault_distances import (
     measure,
     plane_distances2,
 )
-from geohaz.hazard.ruptures.fault_panels import RUN, Merging, even_runs, folded_runs, graded_runs, panels
+from geohaz.hazard.ruptures.fault_panels import RUN, Merging, even_runs, folded_runs, graded_runs, one_run, panels
 
 _RUPTURES_AT_ONCE = 256
 
@@ -99,14 +99,15 @@ def fill(
             job, index = job + 1, index + 1
             if not nearest_km <= family["reach"]:
                 continue
-            if not merging.run_share:
+            if family["n_s"] * family["n_w"] == 1:
+                run_count = one_run(segments[first], family, runs)
+            elif not merging.run_share:
                 run_count = even_runs(segments, xy, family, nearest_km, merging, runs)
             elif family["folds"]:
                 run_count = folded_runs(segments[first], xy[first, 0], xy[first, 1], family, merging, runs)
             else:
                 run_count = graded_runs(segments, xy, family, merging, work, runs)
             length, width, reach = family["length"], family["width"], family["reach"]
-            is_alone = segments[first]["mesh"] > 0 and family["n_s"] * family["n_w"] == 1
             per_kind = family["n_kinds"] / max(family["s_range"], 1e-9) if family["n_kinds"] > 1 else 0.0
             for number in range(run_count):
                 run = runs[number]
@@ -130,7 +131,7 @@ def fill(
                         at, slot = np.uint32(waiting), np.uint32(count + waiting)
                         places[START, at], places[END, at] = s0, s0 + length
                         places[UPPER, at], places[LOWER, at] = w0, w0 + width
-                        places[REACH, at], places[ON_NODES, at] = reach, max(on_nodes, is_alone)
+                        places[REACH, at], places[ON_NODES, at] = reach, on_nodes
                         site[slot], kind[slot], values[RATE, slot] = site_index, its_kind, rate
                         waiting += 1
                         if waiting == _RUPTURES_AT_ONCE:

@@ -18,9 +18,7 @@ from geohaz.hazard.ruptures.fault_distances import SLIVER_KM, pieces_between, pl
 
 _LANE = np.arange(float(DOUBLES))
 _NODES_WITHIN = 11  # steps of a mesh; further off, its nodes and its plane differ by about 0.1%
-_DEPTH_KM = (
-    5.5  # a panel's height for models that read depths, which bend at some however far away the site is
-)
+_DEPTH_KM = 5.5  # a panel's height, for models that read depths: they bend at some, however far the site
 _WALL_KM = (
     5.0  # a panel's length on the hanging wall, and how far that runs past two widths of a rupture in plan
 )
@@ -66,6 +64,13 @@ def _set(
 ) -> None:
     run["start"], run["step"], run["columns"] = start, step, columns
     run["share"], run["down"], run["on_nodes"] = share, down_km, on_nodes
+
+
+@inlined
+def one_run(piece: np.void, family: np.void, runs: NDArray[np.void]) -> int:
+    """For a family of one rupture."""
+    _set(runs[0], family["s"] + family["s_range"] / 2, 0.0, 1, 1.0, 0.0, piece["mesh"] > 0)
+    return 1
 
 
 @kernel
@@ -152,7 +157,7 @@ def _whole(number: float, low: int, high: int) -> int:
     return int(min(max(number, low), high))
 
 
-@kernel
+@inlined
 def folded_runs(
     piece: np.void, x: float, y: float, family: np.void, merging: Merging, runs: NDArray[np.void]
 ) -> int:

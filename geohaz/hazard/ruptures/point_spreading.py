@@ -8,7 +8,7 @@ from numpy import float32 as f32
 
 from geohaz.core.arrays import Floats, Ints
 from geohaz.core.compiled import inlined, kernel
-from geohaz.core.lanes import SINGLES, floor, least, load, paired, root, store
+from geohaz.core.lanes import SINGLES, Lanes, floor, least, load, paired, root, store, where
 from geohaz.core.sphere import EARTH_RADIUS_KM, local_frames, normalised
 from geohaz.hazard.batches import angle
 from geohaz.hazard.ruptures.zone_areas import beyond
@@ -76,6 +76,25 @@ def _blocks(vectors: Floats, members: Ints) -> list[Ints]:
 
 
 @inlined
+def _share(chord2: Lanes, rate: Lanes, point: int, per_root_km: float, nodes: int, slot: Ints, pairs: Floats) -> None:
+    """Share the annual rates of epicentres at these squared chords (km²) between the nodes either side.
+
+    From `point` on, `slot` gets twice the number of each one's nearer node, and `pairs` its two shares.
+    """
+    position = least(root(root(chord2)) * per_root_km, nodes - 1)
+    node = floor(position)
+    outer = rate * (position - node)
+    store(slot, point, node + node)
+    store(pairs, 2 * point, paired(rate - outer, outer))
+
+
+@inlined
+def _add_pairs(count: int, slot: Ints, pairs: Floats, sums: Floats) -> None:
+    for point in range(count):
+        store(sums, slot[point], load(sums, slot[point], 2) + load(pairs, 2 * point, 2))
+
+
+@inlined
 def _deposit(
     queue: Floats, count: int, per_root_km: float, azimuths: int, slot: Ints, pairs: Floats, sums: Floats
 ) -> None:
@@ -91,27 +110,31 @@ def _deposit(
         Gains annual rates: for each azimuth and node, that node's share and then the next one's.
     """
     nodes = len(sums) // (2 * azimuths)
-    for point in range(0, count, SINGLES):  # all but the adding is done several at a time
-        position = least(root(root(load(queue, (_CHORD2, point), SINGLES))) * per_root_km, nodes - 1)
-        node, rate = floor(position), load(queue, (_RATE, point), SINGLES)
-        outer = rate * (position - node)
-        store(slot, point, node + node)
-        store(pairs, 2 * point, paired(rate - outer, outer))
+    for point in range(0, count, SINGLES):
+        chord2, rate = load(queue, (_CHORD2, point), SINGLES), load(queue, (_RATE, point), SINGLES)
+        _share(chord2, rate, point, per_root_km, nodes, slot, pairs)
     if azimuths == 1:
-        for point in range(count):
-            store(sums, slot[point], load(sums, slot[point], 2) + load(pairs, 2 * point, 2))
+        _add_pairs(count, slot, pairs, sums)
         return
-    east, north = queue[_EAST], queue[_NORTH]
-    for point in range(count):
-        turns = angle(east[point], north[point]) / (2 * math.pi)
-        place = (turns + 1 if turns < 0 else turns) * azimuths
-        turn = min(np.int32(place), np.int32(azimuths - 1))
-        east[point], slot[point] = place - turn, slot[point] + np.int32(2 * nodes) * turn
+    for point in range(0, count, SINGLES):
+        east, north = load(queue, (_EAST, point), SINGLES), load(queue, (_NORTH, point), SINGLES)
+        turns = angle(east, north) / (2 * math.pi)
+        place = where(turns < 0.0, turns + 1.0, turns) * azimuths
+        turn = least(floor(place), azimuths - 1)
+        store(queue, (_EAST, point), place - turn)
+        store(slot, point, turn * (2 * nodes) + load(slot, point, SINGLES))
     for point in range(count):
         before, after, pair = slot[point], slot[point] + 2 * nodes, load(pairs, 2 * point, 2)
         after -= len(sums) if after >= len(sums) else 0
-        store(sums, before, load(sums, before, 2) + pair * (f32(1) - east[point]))
-        store(sums, after, load(sums, after, 2) + pair * east[point])
+        store(sums, before, load(sums, before, 2) + pair * (f32(1) - queue[_EAST, point]))
+        store(sums, after, load(sums, after, 2) + pair * queue[_EAST, point])
+
+
+@inlined
+def _dot(frames: Floats, block: int, row: int, point: int, x: Lanes, y: Lanes, z: Lanes) -> Lanes:
+    """With the vectors in three rows of `frames[block]`, from `point` on."""
+    a, b = load(frames, (block, row, point), SINGLES), load(frames, (block, row + 1, point), SINGLES)
+    return x * a + y * b + z * load(frames, (block, row + 2, point), SINGLES)
 
 
 @inlined
@@ -178,7 +201,6 @@ def _spread(
     queue, parts = np.zeros((4, _BLOCK), f32), np.zeros((4, _BLOCK + 4 * _MOST_PANELS**2), f32)
     sums, slot = np.zeros(2 * azimuths * nodes, f32), np.zeros(parts.shape[1], np.int32)
     pairs = np.zeros(2 * len(slot), f32)
-    chord2, rate, east, north = queue[_CHORD2], queue[_RATE], queue[_EAST], queue[_NORTH]
     for site in range(len(sites)):
         up = sites[site, 0]
         for block in range(len(balls)):
@@ -187,29 +209,34 @@ def _spread(
             x = f32(EARTH_RADIUS_KM * (up[0] - balls[block, 0]))
             y = f32(EARTH_RADIUS_KM * (up[1] - balls[block, 1]))
             z = f32(EARTH_RADIUS_KM * (up[2] - balls[block, 2]))
-            count, frame, block_rates = ends[block + 1] - ends[block], frames[block], rates[block]
-            for point in range(_BLOCK):
-                dx, dy, dz = x - frame[0, point], y - frame[1, point], z - frame[2, point]
-                chord2[point], rate[point] = dx * dx + dy * dy + dz * dz, block_rates[point]
-            near = not beyond(up, balls[block], _POINT_BEYOND * balls[block, 4])
-            if near or azimuths > 1:
-                for point in range(_BLOCK):
-                    dx, dy, dz = x - frame[0, point], y - frame[1, point], z - frame[2, point]
-                    east[point] = dx * frame[3, point] + dy * frame[4, point] + dz * frame[5, point]
-                    north[point] = dx * frame[6, point] + dy * frame[7, point] + dz * frame[8, point]
+            count = ends[block + 1] - ends[block]
+            near = balls[block, 4] > 0 and not beyond(up, balls[block], _POINT_BEYOND * balls[block, 4])
+            for point in range(0, _BLOCK, SINGLES):
+                dx, dy = x - load(frames, (block, 0, point), SINGLES), y - load(frames, (block, 1, point), SINGLES)
+                dz, rate = z - load(frames, (block, 2, point), SINGLES), load(rates, (block, point), SINGLES)
+                if near or azimuths > 1:
+                    store(queue, (_CHORD2, point), dx * dx + dy * dy + dz * dz)
+                    store(queue, (_RATE, point), rate)
+                    store(queue, (_EAST, point), _dot(frames, block, 3, point, dx, dy, dz))
+                    store(queue, (_NORTH, point), _dot(frames, block, 6, point, dx, dy, dz))
+                else:
+                    _share(dx * dx + dy * dy + dz * dz, rate, point, per_root_km, nodes, slot, pairs)
+            if not (near or azimuths > 1):
+                _add_pairs(count, slot, pairs, sums)
+                continue
             queued = 0
             for point in range(count if near else 0):
                 wide_km, high_km = sizes[block, 0, point], sizes[block, 1, point]
-                if chord2[point] < (_POINT_BEYOND * max(wide_km, high_km)) ** 2:
-                    queued, rate[point] = _queue_cell(queue, point, wide_km, high_km, parts, queued), 0
+                if queue[_CHORD2, point] < (_POINT_BEYOND * max(wide_km, high_km)) ** 2:
+                    queued, queue[_RATE, point] = _queue_cell(queue, point, wide_km, high_km, parts, queued), 0
                 if queued >= _BLOCK or point + 1 == count:
                     _deposit(parts, queued, per_root_km, azimuths, slot, pairs, sums)
                     queued = 0
             _deposit(queue, count, per_root_km, azimuths, slot, pairs, sums)
         for azimuth in range(azimuths):
             by_node, shares = weights[site, azimuth], sums[2 * nodes * azimuth :]
-            for node in range(nodes - 1):  # the last holds whatever lay out of range
-                by_node[node] += shares[2 * node]
+            shares[2 * nodes - 2] = 0  # whatever lay out of range
+            by_node[0] += shares[0]
             for node in range(nodes - 1):
-                by_node[node + 1] += shares[2 * node + 1]
+                by_node[node + 1] += shares[2 * node + 1] + shares[2 * node + 2]
         sums.fill(0)

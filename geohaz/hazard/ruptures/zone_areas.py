@@ -19,19 +19,18 @@ import numpy as np
 
 from geohaz.core.arrays import Floats, Ints
 from geohaz.core.compiled import inlined, kernel
-from geohaz.core.lanes import DOUBLES, Lanes, floor, least, load, most, root, size, store, where
+from geohaz.core.lanes import DOUBLES, Lanes, floor, highest, least, load, lowest, most, repeated, root, running, shifted, size, store, summed, where
 from geohaz.core.sphere import EARTH_RADIUS_KM, normalised
 from geohaz.hazard.batches import acute_angle
 from geohaz.model.sources.epicentres import Zone
 
 # Rows by vertex: its projected place in km, the first node beyond it, and the rate per km² of the edge that it starts.
 _X, _Y, _NODE, _DENSITY = range(4)
-# Then that edge's distance from the site, the first node that crosses it, and its two triangles' signed densities.
-_D, _FIRST, _START_SIGN, _END_SIGN = range(4, 8)
-_START_STEPS, _END_STEPS, _ROWS = 8, 11, 14  # three rows each: the steps at the edge's start, and at its end
-# Rows by node: its number, s, 1 / √s, 1 over the step to the next s, and the sum of F.
-_NUMBER, _S, _PER_CHORD, _PER_STEP, _CROSSED = range(5)
-_NODES_AT_ONCE = 4
+# Then that edge's distance from the site, and its two triangles' signed densities; and three rows of the vertex's steps.
+_D, _START_SIGN, _END_SIGN, _STEPS, _ROWS = 4, 5, 6, 7, 10
+# Rows by node: its number, s, 1 / √s, 1 over the step from the last s, the sum of F, and the last node's rate.
+# Then three rows of the steps there.
+_NUMBER, _S, _PER_CHORD, _PER_STEP, _CROSSED, _SHARE, _SQUARE, _LINEAR, _CONSTANT = range(9)
 
 
 def _crossing_series() -> tuple[float, ...]:
@@ -111,19 +110,27 @@ def _project(
 
 
 @inlined
-def _store_steps(work: Floats, row: int, edge: int, d: Lanes, t: Lanes, density: Lanes) -> None:
+def _steps(d: Lanes, t: Lanes, density: Lanes) -> tuple[Lanes, Lanes, Lanes]:
     """The steps that triangles with legs d and t km make at their vertices, times their signed `density`."""
-    store(work, (row, edge), density * acute_angle(t, d) * -0.25)
-    store(work, (row + 1, edge), density * d * t * 0.5)
-    store(work, (row + 2, edge), density * d * t * (t * t * (-1 / 12) - d * d * 0.25))
+    area = density * d * t * 0.5
+    return density * acute_angle(t, d) * -0.25, area, area * (t * t * (-1 / 6) - d * d * 0.5)
 
 
 @inlined
-def _measure_edges(work: Floats, count: int, per_root_km: float, nodes: int) -> None:
-    """Fill in the rest of `work[:, :count]` from what `_project` gave."""
-    for vertex in range(0, count, DOUBLES):
+def _measure_edges(work: Floats, spans: Ints, count: int, per_root_km: float, nodes: int) -> tuple[float, float, int, int]:
+    """Fill in the rest of `work[:, :count]`, and `spans` (3, room): each vertex's node, and those that cross its edge.
+
+    Returns the coefficient of s² at the site; what the edges that cross the last node add to dB/ds there, over
+    its s; and the range of the nodes at which B changes its form.
+    """
+    store(work, (_DENSITY, count), repeated(0.0, DOUBLES))
+    for row in (_X, _Y):
+        store(work, (row, count), repeated(work[row, count - 1], DOUBLES))
+    for vertex in range(0, count + 1, DOUBLES):
         x, y = load(work, (_X, vertex), DOUBLES), load(work, (_Y, vertex), DOUBLES)
         store(work, (_NODE, vertex), least(floor(root(root(x * x + y * y)) * per_root_km) + 1.0, nodes))
+    at_site = at_last = high = repeated(0.0, DOUBLES)
+    low, before = repeated(nodes, DOUBLES), (high, high, high)
     for edge in range(0, count, DOUBLES):
         x, y = load(work, (_X, edge), DOUBLES), load(work, (_Y, edge), DOUBLES)
         dx, dy = load(work, (_X, edge + 1), DOUBLES) - x, load(work, (_Y, edge + 1), DOUBLES) - y
@@ -132,57 +139,73 @@ def _measure_edges(work: Floats, count: int, per_root_km: float, nodes: int) -> 
         side, start = (x * dy - y * dx) * per_km, (x * dx + y * dy) * per_km
         d, end, density = size(side), start + length, load(work, (_DENSITY, edge), DOUBLES)
         density = where(d > 1e-10, where(side > 0.0, density, 0.0 - density), 0.0)
-        at_start, at_end = (
-            where(start < 0.0, density, 0.0 - density),
-            where(end > 0.0, density, 0.0 - density),
-        )
-        nearer = least(load(work, (_NODE, edge), DOUBLES), load(work, (_NODE, edge + 1), DOUBLES))
-        foot = least(floor(root(d) * per_root_km) + 1.0, nearer)
-        first = where((start < 0.0) & (end > 0.0), foot, nearer)
+        at_start, at_end = where(start < 0.0, density, 0.0 - density), where(end > 0.0, density, 0.0 - density)
+        start_node, end_node = load(work, (_NODE, edge), DOUBLES), load(work, (_NODE, edge + 1), DOUBLES)
+        first, farther = least(start_node, end_node), most(start_node, end_node)
+        first = where((start < 0.0) & (end > 0.0), least(floor(root(d) * per_root_km) + 1.0, first), first)
+        first = where(size(density) > 0.0, first, nodes)
+        low, high = least(low, first), most(high, start_node)
+        store(spans, (0, edge), start_node)
+        store(spans, (1, edge), first)
+        store(spans, (2, edge), farther)
         store(work, (_D, edge), d)
-        store(work, (_FIRST, edge), where(size(density) > 0.0, first, nodes))
         store(work, (_START_SIGN, edge), at_start)
         store(work, (_END_SIGN, edge), at_end)
-        _store_steps(work, _START_STEPS, edge, d, size(start), at_start)
-        _store_steps(work, _END_STEPS, edge, d, size(end), at_end)
+        starting, ending = _steps(d, size(start), at_start), _steps(d, size(end), at_end)
+        store(work, (_STEPS, edge), starting[0] + shifted(before[0], ending[0]))
+        store(work, (_STEPS + 1, edge), starting[1] + shifted(before[1], ending[1]))
+        store(work, (_STEPS + 2, edge), starting[2] + shifted(before[2], ending[2]))
+        at_site, before = at_site - starting[0] - ending[0], ending
+        u = least(d * (per_root_km / (nodes - 1)) ** 2, 1.0)
+        slope = 2.0 * _crossing(u) - u * (1.0 - u * u) * root(1.0 - u * u) * (1 / 3)
+        at_last += slope * (where(start_node >= nodes, at_start, 0.0) + where(end_node >= nodes, at_end, 0.0))
+    return summed(at_site), summed(at_last), int(lowest(low)), int(highest(high))
 
 
 @inlined
-def _add_edges(
-    work: Floats, count: int, nodes: int, by_node: Floats, steps: Floats
-) -> tuple[float, float, int, int]:
-    """Add the edges of `work[:, :count]` to `by_node[_CROSSED]` and to `steps` (nodes + 1, 3).
-
-    Returns the coefficient of s² at the site; what the edges that cross the last node add to dB/ds there, over
-    its s; and the range of the nodes that were changed.
-    """
-    square = linear = constant = at_site = at_last = 0.0
-    low, high = nodes, 0
+def _add_edges(work: Floats, spans: Ints, count: int, nodes: int, by_node: Floats) -> None:
+    """Add the steps and the crossings of `work[:, :count]` to `by_node`."""
     for edge in range(count):
-        start, first, d = np.uint32(work[_NODE, edge]), int(work[_FIRST, edge]), work[_D, edge]
-        square += work[_START_STEPS, edge]
-        at_site -= square
-        if start < nodes:
-            steps[start, 0] += square
-            steps[start, 1] += linear + work[_START_STEPS + 1, edge]
-            steps[start, 2] += constant + work[_START_STEPS + 2, edge]
-        square, linear = work[_END_STEPS, edge], work[_END_STEPS + 1, edge]
-        constant = work[_END_STEPS + 2, edge]
-        low, high = min(low, first, int(start)), max(high, int(start))
-        if first == nodes:
+        vertex_node, first, end = np.uint32(spans[0, edge]), spans[1, edge], spans[2, edge]
+        if vertex_node < nodes:
+            for row in range(3):
+                by_node[_SQUARE + row, vertex_node] += work[_STEPS + row, edge]
+        if first >= end:
             continue
-        start_node, end_node = work[_NODE, edge], work[_NODE, edge + 1]
-        at_start, at_end, end = work[_START_SIGN, edge], work[_END_SIGN, edge], int(max(start_node, end_node))
-        for node in range(first - first % _NODES_AT_ONCE, end if first < end else 0, _NODES_AT_ONCE):
-            number = load(by_node, (_NUMBER, node), _NODES_AT_ONCE)
+        start_node, end_node, d = work[_NODE, edge], work[_NODE, edge + 1], work[_D, edge]
+        at_start, at_end = work[_START_SIGN, edge], work[_END_SIGN, edge]
+        for node in range(first & -DOUBLES, end, DOUBLES):
+            number = load(by_node, (_NUMBER, node), DOUBLES)
             density = where(number < start_node, at_start, 0.0) + where(number < end_node, at_end, 0.0)
-            crossing = density * _crossing(d * load(by_node, (_PER_CHORD, node), _NODES_AT_ONCE))
-            store(by_node, (_CROSSED, node), load(by_node, (_CROSSED, node), _NODES_AT_ONCE) + crossing)
-        if end == nodes:
-            u = min(d * by_node[_PER_CHORD, nodes - 1], 1.0)
-            slope = 2 * _crossing(u) - u * (1 - u * u) * math.sqrt(1 - u * u) / 3
-            at_last += slope * (at_start * (start_node == nodes) + at_end * (end_node == nodes))
-    return at_site, at_last, low, high
+            crossing = density * _crossing(d * load(by_node, (_PER_CHORD, node), DOUBLES))
+            store(by_node, (_CROSSED, node), load(by_node, (_CROSSED, node), DOUBLES) + crossing)
+
+
+@inlined
+def _taken(by_node: Floats, row: int, node: int) -> Lanes:
+    values = load(by_node, (row, node), DOUBLES)
+    store(by_node, (row, node), repeated(0.0, DOUBLES))
+    return values
+
+
+@inlined
+def _differences(by_node: Floats, first: int, last: int, at_site: float, at_last: float, noise: float) -> None:
+    """Fill `by_node[_SHARE]` with the rates of the nodes from `first` to `last`, and clear what `_add_edges` left."""
+    square, linear = repeated(at_site, DOUBLES), repeated(0.0, DOUBLES)
+    constant = b = within = inside = linear
+    for node in range(first & -DOUBLES, last + 2, DOUBLES):
+        square, linear = running(square, _taken(by_node, _SQUARE, node)), running(linear, _taken(by_node, _LINEAR, node))
+        constant, s = running(constant, _taken(by_node, _CONSTANT, node)), load(by_node, (_S, node), DOUBLES)
+        next_b = ((square + _taken(by_node, _CROSSED, node)) * s + linear) * s + constant
+        next_inside = (square + square + at_last) * s + linear
+        next_within = where(
+            load(by_node, (_NUMBER, node), DOUBLES) > last,
+            shifted(inside, next_inside),
+            (next_b - shifted(b, next_b)) * load(by_node, (_PER_STEP, node), DOUBLES),
+        )
+        share = next_within - shifted(within, next_within)
+        store(by_node, (_SHARE, node), where(share > noise * s, share, 0.0))
+        b, within, inside = next_b, next_within, next_inside
 
 
 @kernel
@@ -211,54 +234,25 @@ def _spread(
         Gains earthquakes a year.
     """
     nodes = weights.shape[2]
-    work, steps = np.zeros((_ROWS, ends[-1] + 2 * DOUBLES)), np.zeros((nodes, 3))
-    by_node = np.zeros((5, (nodes // DOUBLES + 1) * DOUBLES))
-    for node in range(by_node.shape[1]):
-        chord_km, next_km = (node / per_root_km) ** 2, ((node + 1) / per_root_km) ** 2
-        by_node[_NUMBER, node], by_node[_S, node] = node, chord_km**2
-        by_node[_PER_CHORD, node] = 1 / max(chord_km, 1e-12)
-        by_node[_PER_STEP, node] = 1 / (next_km**2 - chord_km**2)
+    room = ends[-1] + 2 * DOUBLES
+    work, spans = np.zeros((_ROWS, room)), np.zeros((3, room), np.int32)
+    by_node = np.zeros((_CONSTANT + 1, (nodes // DOUBLES + 1) * DOUBLES))
+    for node in range(1, by_node.shape[1]):
+        chord_km = (node / per_root_km) ** 2
+        by_node[_NUMBER, node], by_node[_S, node], by_node[_PER_CHORD, node] = node, chord_km**2, 1 / chord_km
+        by_node[_PER_STEP, node] = 1 / (chord_km**2 - by_node[_S, node - 1])
     for site in range(len(frames)):
-        count, noise = 0, 0.0
+        count, noise, frame = 0, 0.0, frames[site]
         for ring in range(len(density)):
-            if not beyond(frames[site, 0], balls[ring], ((nodes - 1) / per_root_km) ** 2):
-                count = _project(
-                    frames[site], vertices, ends[ring], ends[ring + 1], density[ring], work, count
-                )
+            if not beyond(frame[0], balls[ring], ((nodes - 1) / per_root_km) ** 2):
+                count = _project(frame, vertices, ends[ring], ends[ring + 1], density[ring], work, count)
                 noise += 1e-11 * density[ring]  # the triangles cancel, to rounding, where there is no zone
-        _measure_edges(work, count, per_root_km, nodes)
-        square, at_last, low, high = _add_edges(work, count, nodes, by_node, steps)
-        first, last = max(low - 1, 0) if abs(square) <= noise else 0, min(high, nodes - 1)
+        if not count:
+            continue
+        at_site, at_last, low, high = _measure_edges(work, spans, count, per_root_km, nodes)
+        first, last = max(low - 1, 0) if abs(at_site) <= noise else 0, min(high, nodes - 1)
         if first < last:
-            _add_shares(by_node, steps, first, last, square, at_last, noise, weights[site, 0])
-
-
-@inlined
-def _add_shares(
-    by_node: Floats,
-    steps: Floats,
-    first: int,
-    last: int,
-    square: float,
-    at_last: float,
-    noise: float,
-    weights: Floats,
-) -> None:
-    """Add the second differences of B to `weights[first : last + 1]`, and clear what `_add_edges` left."""
-    s, linear, constant = by_node[_S, first], 0.0, 0.0
-    b, within = square * s * s, 0.0
-    for node in range(np.uint32(first), np.uint32(last)):
-        outer, least_share = np.uint32(node + 1), noise * s
-        square, linear, constant = (
-            square + steps[outer, 0],
-            linear + steps[outer, 1],
-            constant + steps[outer, 2],
-        )
-        s = by_node[_S, outer]
-        next_b = ((square + by_node[_CROSSED, outer]) * s + linear) * s + constant
-        steps[outer, 0] = steps[outer, 1] = steps[outer, 2] = by_node[_CROSSED, outer] = 0.0
-        next_within = (next_b - b) * by_node[_PER_STEP, node]
-        weights[node] += next_within - within if next_within - within > least_share else 0.0
-        b, within = next_b, next_within
-    share = (2 * square + at_last) * s + linear - within
-    weights[last] += share if share > noise * s else 0.0
+            _add_edges(work, spans, count, nodes, by_node)
+            _differences(by_node, first, last, at_site if not first else 0.0, at_last, noise)
+            for node in range(np.uint32(first), np.uint32(last + 1)):
+                weights[site, 0, node] += by_node[_SHARE, node + np.uint32(1)]

@@ -17,7 +17,6 @@ from geohaz.hazard.curves import FAINTEST_G, Reading, describe
 from geohaz.io.gis.rasters import Raster
 from geohaz.maps.manifest import Manifest, curves_file
 from geohaz.maps.result import Result
-from geohaz.maps.store import curve_reader
 from geohaz.model.conditions import THICKNESS
 from geohaz.render.content import Content
 from geohaz.render.web.packing import Json, fitted, kept, log_codes, pack, pack_logs
@@ -28,7 +27,6 @@ MOST_BYTES = 6_500_000
 _MOST_RATES = 24_000_000  # a phone holds them all, at two bytes each
 _MOST_RATES_OF_ONE = 8_000_000
 _STEPS_A_STRIP = 32
-_WINDOW_COLUMNS = 8 * TILE_CELLS
 MOST_CELLS = 900_000  # 2.4 MB even if they are noise
 # Thickness is coded evenly in ln(1 + thickness / 0.1 m): the factor changes fastest on thin sediment.
 _SCALE_M, _PER_LN = 0.1, 4096
@@ -94,15 +92,16 @@ def packed_bands(result: Result, file: str, count: int, step: int) -> Json:
     """An array by band, row and column."""
     grid = result.manifest.grid
     rows, columns = kept(grid.rows, step), kept(grid.columns, step)
-    codes = np.empty((count, len(rows), len(columns)), np.uint16)
+    codes = np.empty((len(rows), len(columns), count), np.uint16)
     for down in _runs(rows // TILE_CELLS):
         # Opened for each strip, or GDAL would keep every block that it has read.
-        with curve_reader(result.file(file), grid, count) as read:
-            for across in _runs(columns // _WINDOW_COLUMNS):
-                i, j = rows[down], columns[across]
-                rates = np.moveaxis(read(np.s_[i[0] : i[-1] + 1, j[0] : j[-1] + 1]), -1, 0)
-                codes[:, down, across] = log_codes(rates[:, i - i[0]][..., j - j[0]] if step > 1 else rates)
-    return pack_logs(codes)
+        with result.tile_reader(file, count) as read:
+            for across in _runs(columns // TILE_CELLS):
+                rates = read(grid.tile_at(rows[down.start], columns[across.start]))
+                if step > 1:
+                    rates = rates[np.ix_(rows[down] % TILE_CELLS, columns[across] % TILE_CELLS)]
+                codes[down, across] = log_codes(rates)
+    return pack_logs(np.ascontiguousarray(np.moveaxis(codes, -1, 0)))
 
 
 def _runs(labels: np.ndarray) -> list[slice]:
