@@ -82,6 +82,8 @@ JOBS = {
     "strikes": ([(box(0, 0, 0.1, 0.1), FINITE | {"strike_deg": 40, "dip_deg": 50})], EAST, ""),
     "point": ([(Point(0, 0), FINITE | {"strike_deg": "mean"})], EAST, ""),
     "plane": ([(BENT, FAULT | {"spacing_km": 3})], EAST, ""),
+    "bent plane": ([(BENT, FAULT | {"spacing_km": 3})], WEST, ""),
+    "straight": ([(LineString([(0, -0.2), (0.05, 0.4)]), FAULT | {"mesh_km": 3})], WEST, ""),
     "mesh": ([(BENT, FAULT | {"mesh_km": 3})], WEST, ""),
     "cluster": (
         [(BENT, SHOCK | {"cluster": "a"}), (BENT.offset_curve(0.2), SHOCK | {"cluster": "a"})],
@@ -119,6 +121,8 @@ def results(folder):
         model = geohaz.load_model(write_model(folder / name, layers, gmms, settings + extra))
         curves = geohaz.compute_curves(model, [0.1, 0.55], [0.1, 0.1], imt="0.2s", levels_g=[0.01, 0.1, 0.5])
         values[name] = curves.annual_rate["rock", "SA(0.2)"]
+    straight = geohaz.load_model(folder / "straight")
+    values["listed"] = [geohaz.deaggregate(straight, 0.55, 0.1, imt="PGA", level_g=0.02).annual_rate]
     shaking_g = 0.05 * np.random.default_rng(1).standard_normal(64) * np.hanning(64)
     np.savetxt(folder / "record.txt", shaking_g)
     (folder / "soil.csv").write_text(

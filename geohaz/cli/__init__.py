@@ -12,7 +12,7 @@ from geohaz.core.errors import GeohazError, GeohazWarning, naming_flags
 
 def main(args: list[str] | None = None) -> None:
     """Run the command line, and turn a user's mistake into a message and exit status 1."""
-    from geohaz.cli.app import app
+    from geohaz.cli.app import app_for
 
     for stream in (sys.stdout, sys.stderr):  # users' names survive any locale, and stop nothing in a terminal
         if isinstance(stream, io.TextIOWrapper):
@@ -38,7 +38,7 @@ def main(args: list[str] | None = None) -> None:
         warnings.simplefilter("always", GeohazWarning)
         warnings.showwarning = show
         try:
-            app(args, prog_name="geohaz")
+            app_for(sys.argv[1:] if args is None else args)(args, prog_name="geohaz")
         except GeohazError as error:
             sys.exit("\n".join(f"error: {problem}" for problem in error.problems))
         except MemoryError:
@@ -54,7 +54,7 @@ def main(args: list[str] | None = None) -> None:
 def run() -> None:
     """The installed command: `main`, in a process that is set up for one short job."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # geohaz has threads of its own; idle ones only spin
-    gc.set_threshold(100_000)  # importing makes many objects, and next to no garbage
+    gc.set_threshold(400_000)  # importing makes many objects, and next to no garbage
     try:
         main()
     finally:

@@ -1,6 +1,7 @@
 """The list of verbs."""
 
-from collections.abc import Callable
+import copy
+from collections.abc import Callable, Sequence
 from typing import Annotated
 
 import typer
@@ -59,3 +60,12 @@ app.command("qgis-plugin")(qgis_plugin)
 app.add_typer(catalog, name="catalog")
 app.add_typer(import_, name="import")
 app.add_typer(export, name="export")
+
+
+def app_for(args: Sequence[str]) -> typer.Typer:
+    """The same, with only the verb that these words start with, if any: typer is slow to build them all."""
+    if not (named := [command for command in app.registered_commands if [command.name] == list(args[:1])]):
+        return app
+    alone = copy.copy(app)
+    alone.registered_commands, alone.registered_groups = named, []
+    return alone

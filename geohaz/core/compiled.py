@@ -11,7 +11,8 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
-from numba.core.caching import FunctionCache
+from numba.core.caching import CompileResultCacheImpl, FunctionCache
+from numba.core.environment import Environment
 from numba.core.runtime.nrt import rtsys
 
 _F = TypeVar("_F", bound=Callable[..., object])
@@ -43,8 +44,21 @@ class _Notice(event.Listener):
 event.register("numba:compile", _Notice())
 
 
+class _Stored(CompileResultCacheImpl):
+    def reduce(self, cres: Any) -> Any:
+        """Less the empty environments of numba's own routines: to rebuild them, it imports much of its compiler."""
+        return tuple(
+            tuple(each for each in part if not isinstance(each, Environment) or each.consts)
+            if type(part) is tuple
+            else part
+            for part in cast(Any, super()).reduce(cres)
+        )
+
+
 class _Cache(FunctionCache):
     """numba's cache, which alone sees only edits to a kernel's own file, keyed by all that is compiled in."""
+
+    _impl_class = _Stored
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         """Machine code needs only numba's runtime. Loading its compiler too would take a third of a second."""
@@ -54,7 +68,7 @@ class _Cache(FunctionCache):
 
     def _index_key(self, sig: Any, codegen: Any) -> Any:
         digest = hashlib.sha256()
-        for part in _parts((_OPTIONS, self._py_func, tuple(sig)), (), set()):
+        for part in _parts((_OPTIONS, _Stored.reduce.__code__, self._py_func, tuple(sig)), (), set()):
             digest.update(part if isinstance(part, bytes) else repr(part).encode())
         return cast(Any, super())._index_key(sig, codegen), digest.hexdigest()
 

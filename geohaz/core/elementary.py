@@ -12,14 +12,15 @@ _LN_2 = math.log(2)
 _ROOT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
 
 
-def _series(function: Callable[[Floats], Floats], degree: int, low: float, high: float) -> tuple[float, ...]:
-    fit = np.polynomial.Chebyshev.interpolate(function, degree, (low, high))
-    return tuple(map(float, fit.convert(kind=np.polynomial.Polynomial, domain=(-1, 1)).coef))
+def series(function: Callable[[Floats], Floats], degree: int, low: float, high: float) -> tuple[float, ...]:
+    """The coefficients, from the constant up, of the polynomial through a function at Chebyshev's points."""
+    x = (high + low + (high - low) * np.cos(np.pi * (np.arange(degree + 1) + 0.5) / (degree + 1))) / 2
+    return tuple(np.linalg.solve(np.vander(x, increasing=True), function(x)).tolist())
 
 
-_ATANH = _series(lambda s: 2 * np.arctanh(s**0.5) / s**0.5, 5, 0, 0.0295)
-_EXP = _series(np.exp, 9, -_LN_2 / 2, _LN_2 / 2)
-_SINE = _series(lambda s: np.sin(s**0.5) / s**0.5, 7, 0, math.pi**2 / 4)
+_ATANH = series(lambda s: 2 * np.arctanh(s**0.5) / s**0.5, 5, 0, 0.0295)
+_EXP = series(np.exp, 9, -_LN_2 / 2, _LN_2 / 2)
+_SINE = series(lambda s: np.sin(s**0.5) / s**0.5, 7, 0, math.pi**2 / 4)
 
 
 @inlined
@@ -30,8 +31,8 @@ def ln(x: float) -> float:
     mantissa = np.int64(bits - (power << 52)).view(np.float64)
     t = (mantissa - 1) / (mantissa + 1)
     s, c = t * t, _ATANH
-    series = c[0] + s * (c[1] + s * (c[2] + s * (c[3] + s * (c[4] + s * c[5]))))
-    return float(np.int32(power) * _LN_2 + t * series) if x == x else x
+    total = c[0] + s * (c[1] + s * (c[2] + s * (c[3] + s * (c[4] + s * c[5]))))
+    return float(np.int32(power) * _LN_2 + t * total) if x == x else x
 
 
 @inlined
@@ -42,9 +43,9 @@ def exp(x: float) -> float:
     r, c = limited - power * _LN_2, _EXP
     r2 = r * r
     high = c[4] + r * c[5] + r2 * (c[6] + r * c[7] + r2 * (c[8] + r * c[9]))
-    series = c[0] + r * c[1] + r2 * (c[2] + r * c[3] + r2 * high)
+    total = c[0] + r * c[1] + r2 * (c[2] + r * c[3] + r2 * high)
     scale = np.int64((np.int64(np.int32(power)) + 1023) << 52).view(np.float64)
-    return float(series * scale) if x == x else x
+    return float(total * scale) if x == x else x
 
 
 @inlined

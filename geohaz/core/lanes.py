@@ -5,6 +5,7 @@ their precision. The functions here take scalars too, so that one equation serve
 processor. With the compiler off they are numpy arrays, and a load or store past the end of a row is an error.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any, TypeAlias, TypeVar, cast
@@ -24,20 +25,22 @@ _ARITHMETIC = {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv", "
 _COMPARISONS = {"lt": "<", "le": "<=", "gt": ">", "ge": ">="}
 
 
-class _Lanes(types.Type):  # type: ignore[misc]
+class _Lanes(types.Type):
     def __init__(self, dtype: Any, count: int) -> None:
         self.dtype, self.count = dtype, count
         super().__init__(f"{count} x {dtype}")
 
 
 @register_model(_Lanes)
-class _Model(models.PrimitiveModel):  # type: ignore[misc]
+class _Model(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: _Lanes) -> None:
-        super().__init__(manager, kind, ir.VectorType(manager[kind.dtype].get_value_type(), kind.count))
+        vector = ir.VectorType(manager[kind.dtype].get_value_type(), kind.count)
+        super().__init__(manager, kind, vector)  # type: ignore[no-untyped-call]
 
 
 def _common(*kinds: Any) -> Any:
-    return next((kind for kind in kinds if isinstance(kind, _Lanes)), types.float64)
+    scalar = types.float32 if set(kinds) == {types.float32} else types.float64
+    return next((kind for kind in kinds if isinstance(kind, _Lanes)), scalar)
 
 
 def _converted(context: Any, builder: Any, value: Any, kind: Any, wanted: Any) -> Any:
@@ -94,7 +97,11 @@ for _name in _ARITHMETIC | _COMPARISONS:
 
 def _compiled_as(typed: Callable[..., Any]) -> Callable[[_F], _F]:
     """In kernels, replace a function by `typed`, which gives a signature and its code generator."""
-    return lambda plain: plain if config.DISABLE_JIT else cast(_F, intrinsic(prefer_literal=True)(typed))
+
+    def replaced(plain: _F) -> _F:
+        return plain if vars(config)["DISABLE_JIT"] else cast(_F, intrinsic(prefer_literal=True)(typed))
+
+    return replaced
 
 
 def _address(context: Any, builder: Any, kinds: Any, values: Any, lanes: _Lanes) -> Any:
@@ -152,7 +159,7 @@ def _typed_where(_: Any, mask: Any, a: Any, b: Any) -> Any:
 
 def _typed_function(name: str, x: Any) -> Any:
     kind = _common(x)
-    suffix = f"v{kind.count}f{kind.dtype.bitwidth}" if isinstance(kind, _Lanes) else "f64"
+    suffix = f"v{kind.count}f{kind.dtype.bitwidth}" if isinstance(kind, _Lanes) else f"f{kind.bitwidth}"
 
     def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         value = _converted(context, builder, values[0], x, kind)
@@ -177,7 +184,7 @@ def _typed_paired(_: Any, a: Any, b: Any) -> Any:
 def _typed_repeated(_: Any, value: Any, count: Any) -> Any:
     if not isinstance(count, types.IntegerLiteral):
         return None
-    kind = _Lanes(types.float64, count.literal_value)
+    kind = _Lanes(_common(value), count.literal_value)
 
     def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return _converted(context, builder, values[0], signature.args[0], kind)
@@ -191,7 +198,9 @@ def _typed_total(comparison: str | None, lanes: Any) -> Any:
     def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         total, count = values[0], lanes.count
         while count := count // 2:
-            a, b = (_shuffled(builder, total, total, list(range(start, start + count))) for start in (0, count))
+            a, b = (
+                _shuffled(builder, total, total, list(range(start, start + count))) for start in (0, count)
+            )
             total = _chosen(builder, comparison, a, b) if comparison else builder.fadd(a, b)
         return builder.extract_element(total, cgutils.int32_t(0))
 
@@ -200,7 +209,7 @@ def _typed_total(comparison: str | None, lanes: Any) -> Any:
 
 def _typed_shifted(_: Any, before: Any, lanes: Any) -> Any:
     def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return _shuffled(builder, *values, list(range(lanes.count - 1, 2 * lanes.count - 1)))
+        return _shuffled(builder, values[0], values[1], list(range(lanes.count - 1, 2 * lanes.count - 1)))
 
     return lanes(lanes, lanes), code
 
@@ -216,11 +225,19 @@ def _typed_running(_: Any, before: Any, lanes: Any) -> Any:
     return lanes(lanes, lanes), code
 
 
+def aligned_zeros(shape: tuple[int, ...], dtype: type = np.float32) -> NDArray[Any]:
+    """An array that starts on a cache line, so that no lanes straddle two. It is not for use in a kernel."""
+    room: NDArray[Any] = np.zeros(math.prod(shape) + SINGLES, dtype)
+    return room[-room.ctypes.data % 64 // room.itemsize :][: math.prod(shape)].reshape(shape)
+
+
 def _run(array: NDArray[Any], index: Index, count: int) -> NDArray[Any]:
     *row, start = map(int, index if isinstance(index, tuple) else (index,))
     if min((*row, start)) < 0 or start + count > array.shape[-1]:
         raise IndexError(f"{count} lanes at {index} of {array.shape}")
-    return array[(*row, slice(start, start + count))]
+    place: Any = (*row, slice(start, start + count))
+    run: NDArray[Any] = array[place]
+    return run
 
 
 @_compiled_as(_typed_load)
@@ -236,9 +253,9 @@ def store(array: NDArray[Any], index: Index, lanes: Lanes) -> None:
 
 
 @_compiled_as(_typed_repeated)
-def repeated(value: float, count: int) -> Lanes:
-    """In double precision. `count` is a constant."""
-    return np.full(count, value, float)
+def repeated(value: float | np.float32, count: int) -> Lanes:
+    """In double precision, unless `value` is a float32. `count` is a constant."""
+    return np.full(count, value, np.float32 if isinstance(value, np.float32) else float)
 
 
 @_compiled_as(lambda _, lanes: _typed_total("<", lanes))
@@ -258,8 +275,7 @@ def summed(lanes: Lanes) -> float:
 
 @_compiled_as(_typed_where)
 def where(mask: Lanes, a: Lanes, b: Lanes) -> Lanes:
-    """If `a` and `b` are both scalars, the result is of double precision."""
-    return np.where(mask, a, b)[()]
+    return np.asarray(np.where(mask, a, b))[()]
 
 
 @_compiled_as(lambda _, x: _typed_function("sqrt", x))

@@ -67,12 +67,15 @@ class NgaWest2Model(CoefficientModel):
 def pga_once(
     ln_rock: Callable[[_Model, Coefficients, Scenarios], Floats],
 ) -> Callable[[_Model, Coefficients, Scenarios], Floats]:
-    """For a model's motion before its site terms. That of PGA, which other measures read, is computed once a batch."""
+    """For a model's motion before its site terms. That of PGA, which other measures read, is computed once a batch.
+
+    So callers may only read it.
+    """
 
     def shared(model: _Model, row: Coefficients, s: Scenarios) -> Floats:
         if row.imt != PGA:
             return ln_rock(model, row, s)
-        return remembered(s, model, lambda: ln_rock(model, row, s)).copy()
+        return remembered(s, model, lambda: ln_rock(model, row, s))
 
     return shared
 

@@ -8,13 +8,13 @@ import numpy as np
 
 from geohaz.core.arrays import Floats, Ints
 from geohaz.core.compiled import inlined
+from geohaz.core.elementary import series
 from geohaz.core.lanes import Lanes, least, most, size, where
 from geohaz.gmm.base import Ground, Scenarios
 
 _EIGHTH = math.tan(math.pi / 8)
 # atan(t) / t as a polynomial in t², for |t| up to tan(π/8): good to 1e-15.
-_SERIES = np.polynomial.Chebyshev.interpolate(lambda s: np.arctan(s**0.5) / s**0.5, 9, (0, _EIGHTH**2))
-_COEFFICIENTS = tuple(map(float, _SERIES.convert(kind=np.polynomial.Polynomial, domain=(-1, 1)).coef))
+_COEFFICIENTS = series(lambda s: np.arctan(s**0.5) / s**0.5, 9, 0, _EIGHTH**2)
 
 
 @inlined
@@ -25,9 +25,9 @@ def acute_angle(y: Lanes, x: Lanes) -> Lanes:
     s, c = t * t, _COEFFICIENTS
     s2 = s * s
     s4 = s2 * s2
-    series = c[0] + c[1] * s + s2 * (c[2] + c[3] * s)
-    series += s4 * (c[4] + c[5] * s + s2 * (c[6] + c[7] * s) + s4 * (c[8] + c[9] * s))
-    return t * series + where(low, 0.0, where(high, math.pi / 2, math.pi / 4))
+    ratio = c[0] + c[1] * s + s2 * (c[2] + c[3] * s)
+    ratio += s4 * (c[4] + c[5] * s + s2 * (c[6] + c[7] * s) + s4 * (c[8] + c[9] * s))
+    return t * ratio + where(low, 0.0, where(high, math.pi / 2, math.pi / 4))
 
 
 @inlined
@@ -40,9 +40,7 @@ def angle(y: Lanes, x: Lanes) -> Lanes:
 
 # Rows of `Ruptures.values`. Those after RRUP are filled only for models that use several distances.
 RATE, RJB, RRUP, RX, RY0, RHYPO, TOP, HYPO_DEPTH = range(N_VALUES := 8)
-BATCH = (
-    32768  # ruptures at a time: few enough for the processor's cache, and enough to hide Python's own time
-)
+BATCH = 32768  # ruptures at a time: few enough for the processor's cache, and enough to hide Python's time
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,16 +73,16 @@ class Ruptures:
             self.values[:, : self.count],
         )
         return Scenarios(
-            mag=kinds.mag[kind],
+            mag=kinds.mag.take(kind),
             rjb_km=values[RJB],
             rrup_km=values[RRUP],
-            rake_deg=kinds.rake_deg[kind],
+            rake_deg=kinds.rake_deg.take(kind),
             rx_km=values[RX],
             ry0_km=values[RY0],
             rhypo_km=values[RHYPO],
-            dip_deg=kinds.dip_deg[kind],
+            dip_deg=kinds.dip_deg.take(kind),
             top_km=values[TOP],
-            width_km=kinds.width_km[kind],
+            width_km=kinds.width_km.take(kind),
             hypo_depth_km=values[HYPO_DEPTH],
             ground=ground,
         )

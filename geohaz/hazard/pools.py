@@ -14,7 +14,8 @@ import numpy as np
 from numpy import float32 as f32
 
 from geohaz.core.arrays import Floats, Ints
-from geohaz.core.compiled import kernel
+from geohaz.core.compiled import inlined, kernel
+from geohaz.core.lanes import SINGLES, aligned_zeros, load, paired, repeated, store
 from geohaz.gmm.adjusted import Shifts
 from geohaz.gmm.base import Scenarios
 from geohaz.hazard.predictions import Z_MAX, Prediction, chance_above, cut_normal, upper_tail
@@ -24,8 +25,8 @@ _STEP = 1 / 32  # a cell's side, in ln(strong motion) and in sigma
 _LEAST_LN_MOTION, _MOTIONS = -14.0, 736
 _LEAST_SIGMA, _SIGMAS = 0.25, 40  # a prediction outside these cells stays alone
 _CELLS = _MOTIONS * _SIGMAS
+_GROUP = 8  # cells that share a flag, which says that one of them is in use
 _POOLS_AT_ONCE = 256  # of one site, that are summed in single precision
-_LANES = 16  # levels are taken this many at a time, which fills the widest vector registers
 _SCALE = (
     2.0**40
 )  # on rates in single precision, so that their products with the least chances do not underflow
@@ -45,7 +46,7 @@ class Pools:
         """`sums[site, level]` gains the annual rates of exceedance. Where curves have steps, nothing is pooled."""
         cuts, shifts = like.cuts, like.shifts
         self._cuts, self._sums = cuts[:], sums
-        self._ln_levels = np.append(ln_levels, np.full(-len(ln_levels) % _LANES, 99)).astype(f32)
+        self._ln_levels = np.append(ln_levels, np.full(-len(ln_levels) % SINGLES, 99)).astype(f32)
         self._shifts = _distinct(shifts)[0] if shifts else np.zeros(1)
         self._weights = np.array(shifts.weights if shifts else [1], float)
         uncut = min(cuts.ln_cap, cuts.ln_ceiling) - np.abs(self._shifts).max()
@@ -86,13 +87,16 @@ def _distinct(shifts: Shifts) -> tuple[Floats, Ints]:
     return values, places.astype(np.int32)
 
 
-def _room(cells: int, pools: int) -> tuple[Floats, Ints, Ints, Floats]:
+def _room(cells: int, pools: int) -> tuple[Floats, Ints, Ints, Ints, Floats]:
     """This thread's work arrays for `_pooled`. Fresh ones would cost more in page faults than all the pooling."""
     if len(getattr(_THREAD, "cells", ())) < cells:
-        _THREAD.cells = np.zeros((cells, 3))
+        _THREAD.cells, _THREAD.flags = (
+            aligned_zeros((cells, 4), np.float64),
+            np.zeros(cells // _GROUP, np.uint8),
+        )
     if len(getattr(_THREAD, "pools", ())) < pools:
-        _THREAD.numbers, _THREAD.pools = np.empty((2, 2 * pools), np.int32), np.empty((2 * pools, 4))
-    return _THREAD.cells, _THREAD.numbers[0], _THREAD.numbers[1], _THREAD.pools
+        _THREAD.numbers, _THREAD.pools = np.empty((2, 2 * pools + _GROUP), np.int32), np.empty((2 * pools, 4))
+    return _THREAD.cells, _THREAD.flags, _THREAD.numbers[0], _THREAD.numbers[1], _THREAD.pools
 
 
 @kernel
@@ -108,12 +112,31 @@ def _place(
     """Fill in each prediction's cell, or -1 - shift if it stays alone; and `normals` with ln(median) and sigma."""
     flat = normals.reshape(-1)
     for i in range(len(cell)):
-        mean, spread, place = ln_median[i], sigma[i], shift[i]
-        row = np.floor((mean + strong_sigmas * spread - _LEAST_LN_MOTION) / _STEP)
-        column = np.floor((spread - _LEAST_SIGMA) / _STEP)
-        inside = (row >= 0) & (row < _MOTIONS) & (column >= 0) & (column < _SIGMAS) & (mean < highest)
-        cell[i] = np.int32((place * _SIGMAS + column) * _MOTIONS + row if inside else -1.0 - place)
+        mean, spread, place = f32(ln_median[i]), f32(sigma[i]), f32(shift[i])
+        row = np.floor((mean + f32(strong_sigmas) * spread - f32(_LEAST_LN_MOTION)) * f32(1 / _STEP))
+        column = np.floor((spread - f32(_LEAST_SIGMA)) * f32(1 / _STEP))
+        inside = (row >= f32(0)) & (row < f32(_MOTIONS)) & (column >= f32(0)) & (column < f32(_SIGMAS))
+        number = (place * f32(_SIGMAS) + column) * f32(_MOTIONS) + row
+        cell[i] = np.int32(number if inside & (mean < f32(highest)) else f32(-1) - place)
         flat[2 * i], flat[2 * i + 1] = mean, spread
+
+
+@inlined
+def _in_use(cells: Floats, flags: Ints, words: Ints, low: int, high: int, used: Ints) -> int:
+    """List in `used` the cells from `low` to `high` that have a rate, and return their count. The flags are cleared.
+
+    `words` are the flags, eight at a time. To list cells as they fill would take as long again as filling them.
+    """
+    count = 0
+    for word in range(low // (8 * _GROUP), high // (8 * _GROUP) + 1):
+        for flag in range(np.uint32(8 * word), np.uint32(8 * word + 8 if words[np.uint32(word)] else 0)):
+            if flags[flag]:
+                flags[flag] = 0
+                for offset in range(_GROUP):
+                    number = np.uint32(flag * _GROUP + offset)
+                    used[np.uint32(count)] = number
+                    count += cells[number, 0] > 0
+    return count
 
 
 @kernel
@@ -126,6 +149,7 @@ def _pooled(
     open_site: int,
     open_cells: Floats,
     cells: Floats,
+    flags: Ints,
     used: Ints,
     sites: Ints,
     pools: Floats,
@@ -139,9 +163,11 @@ def _pooled(
     weights, cell, normals : (models,), (models, ruptures) and (models, ruptures, 2)
         Each model's weight, and what `_place` gave for it.
     open_site, open_cells : int and (cells in use, 4)
-        The last batch's last site, and its cells: three sums, then the cell's number.
-    cells : (cells, 3)
-        Zeros, and left so: room for the sums of rate, of rate × ln(median), and of rate × sigma.
+        The last batch's last site, and its cells, with each one's number in place of its third sum.
+    cells : (cells, 4)
+        Zeros, and left so: room for the sums of rate, of rate × ln(median), of rate again and of rate × sigma.
+    flags : (cells / _GROUP,) uint8
+        Zeros, and left so.
     used, sites, pools : (room,), (room,) and (room, 4)
         Overwritten. The room is more than the predictions and the open cells.
 
@@ -149,42 +175,46 @@ def _pooled(
     -------
     The site of each finished pool; its shift's place, rate, ln(median) and sigma; and the cells that are now open.
     """
-    in_use, count, current = len(open_cells), 0, open_site
-    for j in range(in_use):
-        used[j] = open_cells[j, 3]
-        for k in range(3):
-            cells[used[j], k] = open_cells[j, k]
-    for i in range(max(len(site), 1)):
-        if len(site) == 0 or site[i] != current:
-            for j in range(in_use):
+    count, current, start, low, high, words = 0, open_site, 0, len(cells), -1, flags.view(np.uint64)
+    for j in range(len(open_cells)):
+        number = int(open_cells[j, 2])
+        store(cells, (number, 0), load(open_cells, (j, 0), 4))
+        flags[number // _GROUP], low, high = 1, min(low, number), max(high, number)
+    while True:
+        if len(site) == 0 or site[start] != current:
+            for j in range(_in_use(cells, flags, words, low, high, used)):
                 c = np.uint32(used[j])
                 sites[count], pools[count, 0], pools[count, 1] = current, c // _CELLS, cells[c, 0]
-                pools[count, 2], pools[count, 3] = cells[c, 1] / cells[c, 0], cells[c, 2] / cells[c, 0]
-                cells[c, 0] = cells[c, 1] = cells[c, 2] = 0.0
+                pools[count, 2], pools[count, 3] = cells[c, 1] / cells[c, 0], cells[c, 3] / cells[c, 0]
+                store(cells, (c, 0), repeated(0.0, 4))
                 count += 1
-            in_use = 0
+            low, high = len(cells), -1
             if len(site) == 0:
                 break
-            current = site[i]
+        current, end = site[start], start + 1
+        while end < len(site) and site[np.uint32(end)] == current:
+            end += 1
         for model in range(len(weights)):
-            share, number = rate[i] * weights[model], cell[model, i]
-            mean, sigma = normals[model, i, 0], normals[model, i, 1]
-            if number >= 0 and share > 1e-200:
-                c = np.uint32(number)
-                used[np.uint32(in_use)] = number
-                in_use += cells[c, 0] == 0
-                cells[c, 0] += share
-                cells[c, 1] += share * mean
-                cells[c, 2] += share * sigma
-            elif share != 0:
-                sites[count], pools[count, 0] = current, max(number // _CELLS, -1 - number)
-                pools[count, 1], pools[count, 2], pools[count, 3] = share, mean, sigma
-                count += 1
-    still_open = np.empty((in_use, 4))
-    for j in range(in_use):
-        for k in range(3):
-            still_open[j, k], cells[used[j], k] = cells[used[j], k], 0.0
-        still_open[j, 3] = used[j]
+            weight = weights[model]
+            for i in range(np.uint32(start), np.uint32(end)):
+                share, number = rate[i] * weight, cell[model, i]
+                if number >= 0 and share > 1e-200:
+                    c = np.uint32(number)
+                    flags[c // np.uint32(_GROUP)], low, high = 1, min(low, number), max(high, number)
+                    added = share * paired(repeated(1.0, 2), load(normals, (model, i, 0), 2))
+                    store(cells, (c, 0), load(cells, (c, 0), 4) + added)
+                elif share != 0:
+                    sites[count], pools[count, 0] = current, max(number // _CELLS, -1 - number)
+                    pools[count, 1], pools[count, 2] = share, normals[model, i, 0]
+                    pools[count, 3], count = normals[model, i, 1], count + 1
+        if end == len(site):
+            break
+        start = end
+    still_open = np.empty((_in_use(cells, flags, words, low, high, used), 4))
+    for j in range(len(still_open)):
+        store(still_open, (j, 0), load(cells, (used[j], 0), 4))
+        store(cells, (used[j], 0), repeated(0.0, 4))
+        still_open[j, 2] = used[j]
     return sites[:count], pools[:count], still_open
 
 
@@ -201,45 +231,40 @@ def _add_pools(
     """Add to `sums[site, level]` the rates of exceedance of what `_pooled` gave.
 
     `weights` are those of one branch, or of the three that are shifted down, not at all and up. `ln_levels` are
-    float32, and padded to whole `_LANES`. A pool takes only the levels that its highest branch can reach.
+    float32, and padded to whole `SINGLES`. A branch takes only the levels that it can reach.
     """
     branches, at_lower, reach = len(weights), upper_tail(f32(cuts[2])), min(cuts[3], Z_MAX)
-    rows, total = np.empty((5, branches * _POOLS_AT_ONCE), f32), np.zeros(len(ln_levels), f32)
-    means, per_sigma, at_cut, span, scale = rows[0], rows[1], rows[2], rows[3], rows[4]
-    in_total = 0
-    for start in range(0, len(site), _POOLS_AT_ONCE):
-        some = pools[start : start + _POOLS_AT_ONCE]
-        for i in range(len(some)):
+    rows, total = np.empty((6, branches * _POOLS_AT_ONCE), f32), np.empty(SINGLES)
+    means, per_sigma, at_cut, span, scale, top = rows[0], rows[1], rows[2], rows[3], rows[4], rows[5]
+    reaching, start = np.empty(rows.shape[1] + 1, np.uint32), 0
+    while start < len(site):
+        end, here = start + 1, np.uint32(site[start])
+        while end < min(len(site), start + _POOLS_AT_ONCE) and site[end] == here:
+            end += 1
+        count = 0
+        for i in range(np.uint32(start), np.uint32(end)):
             for branch in range(branches):
-                j = np.uint32(i * branches + branch)
-                means[j] = some[i, 2] + (branch - branches // 2) * shifts[np.uint32(some[i, 0])]
-                per_sigma[j], scale[j] = some[i, 3], some[i, 1] * weights[branch] * _SCALE
-        for n in range(np.uint32(len(some) * branches)):
+                j, count = np.uint32(count), count + 1
+                means[j] = pools[i, 2] + (branch - branches // 2) * shifts[np.uint32(pools[i, 0])]
+                per_sigma[j], scale[j] = pools[i, 3], pools[i, 1] * weights[branch] * _SCALE
+        for n in range(np.uint32(count)):
+            top[n], reaching[n] = means[n] + reach * per_sigma[n] + 1e-3, n
             means[n], per_sigma[n], at_cut[n], span[n] = cut_normal(means[n], per_sigma[n], cuts, at_lower)
             scale[n] /= span[n]
-        for i in range(len(some)):
-            j, count = np.uint32(i * branches), 0
-            top = some[i, 2] + abs(shifts[np.uint32(some[i, 0])]) + reach * some[i, 3] + 1e-3
-            for first in range(0, len(ln_levels), _LANES):
-                count += _LANES * (ln_levels[np.uint32(first)] < top)
-            if branches == 1:
-                a, p = (means[j], per_sigma[j], at_cut[j], span[j]), scale[j]
-                for k in range(np.uint32(count)):
-                    total[k] += p * chance_above(ln_levels[k], a[0], a[1], a[2], a[3])
-            else:
-                a, p = (means[j], per_sigma[j], at_cut[j], span[j]), scale[j]
-                b, q = (means[j + 1], per_sigma[j + 1], at_cut[j + 1], span[j + 1]), scale[j + 1]
-                c, r = (means[j + 2], per_sigma[j + 2], at_cut[j + 2], span[j + 2]), scale[j + 2]
-                for k in range(np.uint32(count)):
-                    level = ln_levels[k]
-                    total[k] += (
-                        p * chance_above(level, a[0], a[1], a[2], a[3])
-                        + q * chance_above(level, b[0], b[1], b[2], b[3])
-                        + r * chance_above(level, c[0], c[1], c[2], c[3])
-                    )
-            in_total, here = in_total + 1, site[start + i]
-            if in_total == _POOLS_AT_ONCE or start + i + 1 == len(site) or site[start + i + 1] != here:
-                for k in range(np.uint32(sums.shape[1])):
-                    sums[np.uint32(here), k] += total[k] / _SCALE
-                    total[k] = 0
-                in_total = 0
+        for first in range(0, len(ln_levels), SINGLES):
+            before, count, levels, added = (
+                count,
+                0,
+                load(ln_levels, first, SINGLES),
+                repeated(f32(0), SINGLES),
+            )
+            for k in range(np.uint32(before)):
+                j = reaching[np.uint32(count)] = reaching[k]
+                count += ln_levels[first] < top[j]
+            for k in range(np.uint32(count)):
+                j = reaching[k]
+                added += scale[j] * chance_above(levels, means[j], per_sigma[j], at_cut[j], span[j])
+            store(total, 0, added)
+            for k in range(np.uint32(min(SINGLES, sums.shape[1] - first))):
+                sums[here, np.uint32(first + k)] += total[k] / _SCALE
+        start = end

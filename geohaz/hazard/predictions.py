@@ -12,7 +12,9 @@ from numpy import float32 as f32
 
 from geohaz.core.arrays import Floats
 from geohaz.core.compiled import inlined, kernel
+from geohaz.core.elementary import series
 from geohaz.core.errors import GeohazError
+from geohaz.core.lanes import Lanes, least, size, where
 from geohaz.core.measures import Imt
 from geohaz.gmm.adjusted import Shifted, Shifts
 from geohaz.gmm.base import Ground, GroundMotionModel, Scenarios, declared
@@ -26,10 +28,10 @@ _CHUNK = 512
 
 # The 32nd root of the normal upper tail is smooth enough for a short polynomial, which unlike erfc can be
 # vectorised. Its 32nd power is within 2e-5 of the tail itself, all the way out.
-_ROOT = np.polynomial.Chebyshev.interpolate(
-    lambda t: np.array([math.erfc((x + 1) * Z_MAX / math.sqrt(8)) / 2 for x in t]) ** (1 / 32), 10
-).convert(kind=np.polynomial.Polynomial)
-_COEFFICIENTS = tuple(f32(c) for c in _ROOT.coef[::-1])
+_ROOT = series(
+    lambda t: np.array([math.erfc((x + 1) * Z_MAX / math.sqrt(8)) / 2 for x in t]) ** (1 / 32), 10, -1, 1
+)
+_COEFFICIENTS = tuple(f32(c) for c in _ROOT[::-1])
 
 
 class Cuts(NamedTuple):
@@ -197,9 +199,9 @@ def merged(predictions: Iterable[Prediction]) -> Iterator[tuple[Prediction, list
 
 
 @inlined
-def upper_tail(z: f32) -> f32:
-    """The chance that a standard normal variable exceeds z."""
-    t = min(abs(z), f32(Z_MAX)) * f32(2 / Z_MAX) - f32(1)
+def upper_tail(z: Lanes) -> Lanes:
+    """The chance that a standard normal variable exceeds z, in single precision."""
+    t = least(size(z), f32(Z_MAX)) * f32(2 / Z_MAX) - f32(1)
     c = _COEFFICIENTS
     q = ((((c[0] * t + c[1]) * t + c[2]) * t + c[3]) * t + c[4]) * t + c[5]
     q = ((((q * t + c[6]) * t + c[7]) * t + c[8]) * t + c[9]) * t + c[10]
@@ -208,7 +210,7 @@ def upper_tail(z: f32) -> f32:
     q *= q
     q *= q
     q *= q
-    return q if z > 0 else f32(1) - q
+    return where(z > f32(0), q, f32(1) - q)
 
 
 @inlined
@@ -229,10 +231,10 @@ def cut_normal(
 
 
 @inlined
-def chance_above(ln_level: f32, mean: f32, per_sigma: f32, at_cut: f32, span: f32) -> f32:
+def chance_above(ln_level: Lanes, mean: f32, per_sigma: f32, at_cut: f32, span: f32) -> Lanes:
     """The chance of lying between a level and the upper cut, for what `cut_normal` gives."""
     above = upper_tail((ln_level - mean) * per_sigma) - at_cut
-    return min(above, span) if above > f32(1e-16) else f32(0)
+    return where(above > f32(1e-16), least(above, span), f32(0))
 
 
 @kernel

@@ -161,7 +161,9 @@ class _Listing:
     table_nodes: int
 
 
-def listings_of(groups: Sequence[Group], frame: Floats, ground: Ground, sums_only: bool) -> Iterator[_Listing]:
+def listings_of(
+    groups: Sequence[Group], frame: Floats, ground: Ground, sums_only: bool
+) -> Iterator[_Listing]:
     """With `sums_only` the ruptures are the engine's own, which may be too coarse to deaggregate."""
     for group in groups:
         for term in group.terms:

@@ -1,6 +1,5 @@
 """Tables of exceedance by magnitude and distance. A block of distances is computed when a rupture first needs it."""
 
-import math
 import threading
 from collections.abc import Callable
 
@@ -8,7 +7,7 @@ import numpy as np
 
 from geohaz.core.arrays import Floats, Ints
 from geohaz.core.compiled import inlined, kernel
-from geohaz.core.lanes import SINGLES, load, store
+from geohaz.core.lanes import SINGLES, aligned_zeros, load, store
 
 _BLOCK = 32  # distance nodes
 _BLOCKS_AT_ONCE = 256
@@ -24,13 +23,13 @@ class Rows:
     """The blocks that the tables of some models share. Hold `lock` to add to them."""
 
     def __init__(self, length: int) -> None:
-        self.lock, self.values = threading.Lock(), _aligned((0, length + -length % SINGLES))
+        self.lock, self.values = threading.Lock(), aligned_zeros((0, length + -length % SINGLES))
         self.first: dict[tuple[float, ...], int] = {}  # the row at which each block starts
 
     def make_room(self, blocks: int) -> None:
         used = _BLOCK * len(self.first)
         if (needed := used + _BLOCK * blocks) > len(self.values):
-            values = _aligned((max(needed, used * 3 // 2), self.values.shape[1]))
+            values = aligned_zeros((max(needed, used * 3 // 2), self.values.shape[1]))
             values[:used] = self.values[:used]
             self.values = values
 
@@ -88,12 +87,6 @@ class Table:
                 rows.first.update(zip(some, range(used, end, _BLOCK), strict=True))
             first[table, block] = [rows.first[key] for key in keys]
             self._first, self._fills = first, self._fills + bool(new)
-
-
-def _aligned(shape: tuple[int, ...]) -> Floats:
-    """A float32 array of zeros that starts on a cache line, so that no load of a row straddles two."""
-    room = np.zeros(math.prod(shape) + 16, np.float32)
-    return room[-room.ctypes.data % 64 // 4 :][: math.prod(shape)].reshape(shape)
 
 
 @kernel

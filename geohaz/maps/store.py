@@ -51,7 +51,13 @@ _BLOCKS_AN_OPENING = 32  # GDAL keeps every block that it reads, until the file 
 class StoredMap:
     """The folder of a map, read through its manifest."""
 
-    def __init__(self, folder: Path, manifest: Manifest, model: "Model | None" = None, tile_readers: Mapping[str, Callable[[Tile], Floats]] | None = None) -> None:
+    def __init__(
+        self,
+        folder: Path,
+        manifest: Manifest,
+        model: "Model | None" = None,
+        tile_readers: Mapping[str, Callable[[Tile], Floats]] | None = None,
+    ) -> None:
         """A map that is being written has `tile_readers`, which give some files' tiles without unpacking them."""
         self.folder, self.manifest, self._model = folder, manifest, model
         self._intact = set(manifest.files if model else ())  # given a model, it has just been written
@@ -234,7 +240,11 @@ def band_writer(
 ) -> Iterator[Callable[[Tile, Floats], None]]:
     """Yields a function that stores one tile's values, indexed by row, column and band."""
     layout = {"tiled": True, "blockxsize": TILE_CELLS, "blockysize": TILE_CELLS, "interleave": "band"}
-    packing = {"compress": "zstd", "zstd_level": 1, "bigtiff": "if_safer"}  # a predictor saves a seventh, in twice the time
+    packing = {
+        "compress": "zstd",
+        "zstd_level": 1,
+        "bigtiff": "if_safer",
+    }  # a predictor saves a seventh, in twice the time
     place = (grid.columns, grid.rows, len(bands), "EPSG:4326", Affine(*grid.transform))
     try:
         with rasterio.open(path, "w", "GTiff", *place, "float32", np.nan, **layout, **packing) as dataset:

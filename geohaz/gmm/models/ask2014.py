@@ -7,7 +7,7 @@ import numpy as np
 from geohaz.core.arrays import Floats
 from geohaz.core.compiled import kernel
 from geohaz.core.elementary import cos_deg, exp, ln
-from geohaz.gmm.base import Ground, Scenarios, choose
+from geohaz.gmm.base import Ground, Scenarios, choose, remembered
 from geohaz.gmm.coefficients import Coefficients
 from geohaz.gmm.kernels import (
     HANGING_WALL,
@@ -54,11 +54,9 @@ class Ask2014(NgaWest2Model):
     def evaluate(self, c: Coefficients, scenarios: Scenarios) -> tuple[Floats, Floats]:
         s, ground, row = scenarios, scenarios.ground, c.record
         ln_median, sigma = np.empty(len(s.mag)), np.empty(len(s.mag))
-        _source_and_path(row, self.rakes, s.mag, s.rake_deg, s.top_km, s.rrup_km, ln_median)
-        beyond_km = s.ry0_km if self._by_ry0 else s.rjb_km
-        _add_hanging_wall(
-            c["a13"], self._by_ry0, s.mag, s.dip_deg, s.top_km, s.width_km, s.rx_km, beyond_km, ln_median
-        )
+        rupture = s.mag, s.dip_deg, s.top_km, s.width_km, s.rx_km, s.ry0_km if self._by_ry0 else s.rjb_km
+        wall = remembered(s, self, lambda: _hanging_wall(self._by_ry0, *rupture))
+        _source_and_path(row, self.rakes, s.mag, s.rake_deg, s.top_km, s.rrup_km, wall, ln_median)
         v1_m_s = _v1_m_s(c.period_s)
         ln_ratio, ln_rock_ratio = (math.log(min(v, v1_m_s) / c["vlin"]) for v in (ground.vs30_m_s, _ROCK_M_S))
         phis = (c["s1m"], c["s2m"]) if ground.vs30_measured else (c["s1e"], c["s2e"])
@@ -82,9 +80,16 @@ def _basin(c: Coefficients, ground: Ground) -> float:
 
 @kernel
 def _source_and_path(
-    c: Row, rakes: RakeClasses, mag: Floats, rake_deg: Floats, top_km: Floats, rrup_km: Floats, out: Floats
+    c: Row,
+    rakes: RakeClasses,
+    mag: Floats,
+    rake_deg: Floats,
+    top_km: Floats,
+    rrup_km: Floats,
+    wall: Floats,
+    out: Floats,
 ) -> None:
-    """f1 + f6 + f8. The reverse-faulting term, f7, is zero at every period."""
+    """f1 + f4 + f6 + f8. The reverse-faulting term, f7, is zero at every period."""
     for i in range(len(out)):
         m = mag[i]
         floored_m, large = max(m, 5.0), ramp(m, 4.0, 5.0)
@@ -94,12 +99,11 @@ def _source_and_path(
         source += c["a12"] * (large if style_of(rake_deg[i], rakes) == NORMAL else 0.0)
         spreading, depth_km = c["a2"] + c["a3"] * dm, 1 + (c["c4"] - 1) * large
         path = 0.5 * spreading * ln(rrup_km[i] ** 2 + depth_km**2) + c["a17"] * rrup_km[i]
-        out[i] = source + path + c["a15"] * min(top_km[i] / 20, 1.0)
+        out[i] = source + path + c["a15"] * min(top_km[i] / 20, 1.0) + c["a13"] * wall[i]
 
 
 @kernel
-def _add_hanging_wall(
-    a13: float,
+def _hanging_wall(
     by_ry0: bool,
     mag: Floats,
     dip_deg: Floats,
@@ -107,9 +111,9 @@ def _add_hanging_wall(
     width_km: Floats,
     rx_km: Floats,
     beyond_km: Floats,
-    out: Floats,
-) -> None:
-    """f4: the product of tapers in dip, magnitude, Rx, depth and distance beyond the rupture."""
+) -> Floats:
+    """f4 / a13: the product of tapers in dip, magnitude, Rx, depth and distance beyond the rupture."""
+    out = np.empty(len(mag))
     for i in range(len(out)):
         m, dip, top, rx, beyond = mag[i], dip_deg[i], top_km[i], rx_km[i], beyond_km[i]
         r1 = width_km[i] * cos_deg(dip)
@@ -120,7 +124,8 @@ def _add_hanging_wall(
         t4 = 1 - top**2 / 100
         t5 = 1 - (ramp(beyond - rx * _TAN_20, 0.0, 5.0) if by_ry0 else ramp(beyond, 0.0, 30.0))
         absent = (dip >= 90) | (m <= 5.5) | (top >= 10) | (rx < 0) | (rx >= 3 * r1)
-        out[i] += 0.0 if absent else a13 * t1 * t2 * t3 * t4 * t5
+        out[i] = 0.0 if absent else t1 * t2 * t3 * t4 * t5
+    return out
 
 
 @kernel

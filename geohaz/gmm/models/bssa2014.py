@@ -64,11 +64,11 @@ class Bssa2014(NgaWest2Model):
 
     def evaluate(self, c: Coefficients, scenarios: Scenarios) -> tuple[Floats, Floats]:
         s, vs30_m_s = scenarios, scenarios.ground.vs30_m_s
-        ln_median = self._ln_rock(c, s)
+        linear = c["c"] * math.log(min(vs30_m_s, c["vc"]) / c["vref"]) + self._basin(c, s.ground)
+        ln_median = self._ln_rock(c, s) + linear
         f2 = c["f4"] * (math.exp(c["f5"] * (min(vs30_m_s, 760) - 360)) - math.exp(c["f5"] * (760 - 360)))
         if f2:
             _add_nonlinear(f2, c["f3"], self._ln_rock(self.table[PGA], s), ln_median)
-        ln_median += c["c"] * math.log(min(vs30_m_s, c["vc"]) / c["vref"]) + self._basin(c, s.ground)
         sigma = np.empty(len(s.mag))
         _sigma(c.record, float(vs30_m_s), s.mag, s.rjb_km, sigma)
         return ln_median, sigma

@@ -8,7 +8,7 @@ from geohaz.core.arrays import Floats
 from geohaz.core.compiled import kernel
 from geohaz.core.elementary import cos_deg, ln
 from geohaz.core.measures import PGA
-from geohaz.gmm.base import Scenarios, choose
+from geohaz.gmm.base import Scenarios, choose, remembered
 from geohaz.gmm.coefficients import Coefficients
 from geohaz.gmm.kernels import HANGING_WALL, NORMAL, NgaWest2Model, RakeClasses, Row, pga_once, ramp, style_of
 
@@ -53,15 +53,15 @@ class Cb2014(NgaWest2Model):
         vs30_m_s = float(ground.vs30_m_s)
         floored = 0 < period_s < _FLOOR_S or (self._floor_at_limit and period_s == _FLOOR_S)
         nonlinear = vs30_m_s < c["k1"] and c["k2"] != 0
-        ln_median = self._ln_before_site(c, scenarios)
-        # PGA costs as much again: where nothing below reads it, these two names only fill the arguments.
-        ln_pga = rock_g = ln_median
+        # PGA costs as much again: where nothing below reads it, two of these names only fill the arguments.
+        ln_before = ln_pga = rock_g = self._ln_before_site(c, scenarios)
         if floored or nonlinear:
-            ln_pga = self._ln_before_site(pga, scenarios) if c.imt != PGA else ln_median
-            rock_g = np.exp(ln_pga + _linear_site(pga, _ROCK_M_S, None))
-        row, sigma = c.record, np.empty(len(ln_median))
+            ln_pga = self._ln_before_site(pga, scenarios) if c.imt != PGA else ln_before
+            on_rock = _linear_site(pga, _ROCK_M_S, None)
+            rock_g = remembered(scenarios, (self, _ROCK_M_S), lambda: np.exp(ln_pga + on_rock))
+        row, ln_median, sigma = c.record, np.empty(len(ln_before)), np.empty(len(ln_before))
         _sigma(row, pga.record, vs30_m_s, scenarios.mag, rock_g, sigma)
-        _add_site(row, vs30_m_s, _linear_site(c, vs30_m_s, ground.z2p5_km), rock_g, ln_median)
+        _add_site(row, vs30_m_s, _linear_site(c, vs30_m_s, ground.z2p5_km), rock_g, ln_before, ln_median)
         if floored:
             linear = _linear_site(pga, vs30_m_s, ground.z2p5_km)
             _raise_to_pga(pga.record, vs30_m_s, linear, rock_g, ln_pga, ln_median)
@@ -157,12 +157,13 @@ def _soft_g(c: Row, vs30_m_s: float) -> float:
 
 
 @kernel
-def _add_site(c: Row, vs30_m_s: float, linear: float, rock_g: Floats, out: Floats) -> None:
+def _add_site(c: Row, vs30_m_s: float, linear: float, rock_g: Floats, ln_before: Floats, out: Floats) -> None:
     soft_g, k2 = _soft_g(c, vs30_m_s), c["k2"]
     for i in range(len(out)):
+        site = linear
         if soft_g < _C:
-            out[i] += k2 * ln((rock_g[i] + soft_g) * _C / ((rock_g[i] + _C) * soft_g))
-        out[i] += linear
+            site += k2 * ln((rock_g[i] + soft_g) * _C / ((rock_g[i] + _C) * soft_g))
+        out[i] = ln_before[i] + site
 
 
 @kernel

@@ -8,7 +8,7 @@ from geohaz.core.arrays import Floats
 from geohaz.core.compiled import inlined, kernel
 from geohaz.core.elementary import cos_deg, exp, ln
 from geohaz.core.measures import PGA
-from geohaz.gmm.base import Ground, Scenarios, choose
+from geohaz.gmm.base import Ground, Scenarios, choose, remembered
 from geohaz.gmm.coefficients import Coefficients
 from geohaz.gmm.kernels import (
     HANGING_WALL,
@@ -25,6 +25,8 @@ from geohaz.gmm.kernels import (
 
 _ROCK_M_S = 1130.0
 _FLOOR_S = 0.3
+# What no period changes: the style, sech(2 (M - 4.5)), Ztor less its mean, cos² of dip, and the hanging wall's taper.
+_STYLE, _SMALL, _DEEPER, _FLAT, _WALL = range(5)
 
 
 class Cy2014(NgaWest2Model):
@@ -69,9 +71,9 @@ class Cy2014(NgaWest2Model):
 
     def evaluate(self, c: Coefficients, scenarios: Scenarios) -> tuple[Floats, Floats]:
         s, ground = scenarios, scenarios.ground
-        ln_median, sigma = self._ln_rock(c, s), np.empty(len(s.mag))
+        ln_rock, ln_median, sigma = self._ln_rock(c, s), np.empty(len(s.mag)), np.empty(len(s.mag))
         within = 0.7 if ground.vs30_measured else c["sig3"]
-        _add_site(c.record, *_site(c, ground, self._in_japan), within, s.mag, ln_median, sigma)
+        _add_site(c.record, *_site(c, ground, self._in_japan), within, s.mag, ln_rock, ln_median, sigma)
         if self._floored and 0 < c.period_s <= _FLOOR_S:
             pga = self.table[PGA]
             _raise_to_pga(pga["phi4"], *_site(pga, ground, self._in_japan), self._ln_rock(pga, s), ln_median)
@@ -80,7 +82,9 @@ class Cy2014(NgaWest2Model):
     @pga_once
     def _ln_rock(self, row: Coefficients, s: Scenarios) -> Floats:
         c, out = row.record, np.empty(len(s.mag))
-        _rock(c, self.rakes, s.mag, s.rake_deg, s.dip_deg, s.top_km, s.rx_km, s.rjb_km, s.rrup_km, out)
+        rupture = s.mag, s.rake_deg, s.dip_deg, s.top_km, s.rx_km, s.rjb_km, s.rrup_km
+        shared = remembered(s, (self, _shared), lambda: _shared(self.rakes, *rupture))
+        _rock(c, s.mag, s.rx_km, s.rrup_km, shared, out)
         return out
 
 
@@ -108,24 +112,8 @@ def _sech(x: float) -> float:
     return 2 * rising / (rising**2 + 1)
 
 
-@inlined
-def _source(c: Row, m: float, style: int, cos_dip: float) -> tuple[float, float]:
-    """The terms that do not depend on the site, for a rupture that reaches the surface; and their slope in Ztor."""
-    small = _sech(2 * max(m - 4.5, 0.0))
-    source = c["c1"] + c["c2"] * (m - 6) + (c["c11"] + c["c11b"] * small) * cos_dip**2
-    source += (c["c2"] - c["c3"]) / c["cn"] * ln(1 + exp(c["cn"] * (c["cm"] - m)))
-    mean_top_km = max(2.673 - 1.136 * max(m - 4.970, 0.0), 0.0) ** 2
-    if style == REVERSE:
-        mean_top_km = max(2.704 - 1.226 * max(m - 5.849, 0.0), 0.0) ** 2
-    reverse, normal = c["c1a"] + c["c1c"] * small, c["c1b"] + c["c1d"] * small
-    source += reverse * (1.0 if style == REVERSE else 0.0) + normal * (1.0 if style == NORMAL else 0.0)
-    per_top = c["c7"] + c["c7b"] * small
-    return source - per_top * mean_top_km, per_top
-
-
 @kernel
-def _rock(
-    c: Row,
+def _shared(
     rakes: RakeClasses,
     mag: Floats,
     rake_deg: Floats,
@@ -134,35 +122,76 @@ def _rock(
     rx_km: Floats,
     rjb_km: Floats,
     rrup_km: Floats,
-    out: Floats,
-) -> None:
+) -> Floats:
+    """The rows `_STYLE` to `_WALL`, by scenario."""
+    out = np.empty((5, len(mag)))
+    styles, small, deeper, flat, wall = out[_STYLE], out[_SMALL], out[_DEEPER], out[_FLAT], out[_WALL]
+    for i in range(len(mag)):
+        m, style = mag[i], style_of(rake_deg[i], rakes)
+        mean_top_km = max(2.673 - 1.136 * max(m - 4.970, 0.0), 0.0) ** 2
+        if style == REVERSE:
+            mean_top_km = max(2.704 - 1.226 * max(m - 5.849, 0.0), 0.0) ** 2
+        styles[i], small[i], deeper[i] = style, _sech(2 * max(m - 4.5, 0.0)), top_km[i] - mean_top_km
+    for i in range(len(mag)):
+        cos_dip, above = (
+            cos_deg(dip_deg[i]),
+            1 - math.sqrt(rjb_km[i] ** 2 + top_km[i] ** 2) / (rrup_km[i] + 1),
+        )
+        flat[i], wall[i] = cos_dip**2, above * (cos_dip if (dip_deg[i] < 90) & (rx_km[i] >= 0) else 0.0)
+    return out
+
+
+@kernel
+def _rock(c: Row, mag: Floats, rx_km: Floats, rrup_km: Floats, shared: Floats, out: Floats) -> None:
+    """In three passes, since the processor overlaps the steps of a short loop better."""
+    styles, small, deeper, flat, wall = (
+        shared[_STYLE],
+        shared[_SMALL],
+        shared[_DEEPER],
+        shared[_FLAT],
+        shared[_WALL],
+    )
+    bend, per_km = (c["c2"] - c["c3"]) / c["cn"], -2 / c["c9b"]
     for i in range(len(out)):
-        m, dip, top, rx, rrup = mag[i], dip_deg[i], top_km[i], rx_km[i], rrup_km[i]
-        cos_dip = cos_deg(dip)
-        source, per_top = _source(c, m, style_of(rake_deg[i], rakes), cos_dip)
-        near_km = c["c5"] / _sech(c["c6"] * max(m - c["chm"], 0.0))
+        m = mag[i]
+        source = c["c1"] + c["c2"] * (m - 6) + (c["c11"] + c["c11b"] * small[i]) * flat[i]
+        source += bend * ln(1 + exp(c["cn"] * (c["cm"] - m)))
+        reverse, normal = c["c1a"] + c["c1c"] * small[i], c["c1b"] + c["c1d"] * small[i]
+        source += reverse * (1.0 if styles[i] == REVERSE else 0.0) + normal * (
+            1.0 if styles[i] == NORMAL else 0.0
+        )
+        out[i] = source + (c["c7"] + c["c7b"] * small[i]) * deeper[i]
+    for i in range(len(out)):
+        rrup, rising = rrup_km[i], exp(c["c6"] * max(mag[i] - c["chm"], 0.0))
+        near_km = c["c5"] * (rising + 1 / rising) / 2
+        out[i] += c["c4"] * ln(rrup + near_km) + (c["c4a"] - c["c4"]) * ln(rrup**2 + c["crb"] ** 2) / 2
+    for i in range(len(out)):
+        m = mag[i]
         gamma = c["cg1"] + c["cg2"] * _sech(max(m - c["cg3"], 0.0))
         gamma *= c["gjpit"] if (m > 6) & (m < 6.9) else 1.0
-        path = c["c4"] * ln(rrup + near_km) + (c["c4a"] - c["c4"]) * ln(rrup**2 + c["crb"] ** 2) / 2
-        tanh = 2 / (1 + exp(-2 * max(rx, 0.0) / c["c9b"])) - 1
-        above = 1 - math.sqrt(rjb_km[i] ** 2 + top**2) / (rrup + 1)
-        wall = c["c9"] * (c["c9a"] + (1 - c["c9a"]) * tanh) * above
-        wall *= cos_dip if (dip < 90) & (rx >= 0) else 0.0
-        out[i] = source + per_top * top + path + gamma * rrup + wall
+        tanh = 2 / (1 + exp(per_km * max(rx_km[i], 0.0))) - 1
+        out[i] += gamma * rrup_km[i] + c["c9"] * (c["c9a"] + (1 - c["c9a"]) * tanh) * wall[i]
 
 
 @kernel
 def _add_site(
-    c: Row, linear: float, nonlinear: float, within: float, mag: Floats, ln_median: Floats, sigma: Floats
+    c: Row,
+    linear: float,
+    nonlinear: float,
+    within: float,
+    mag: Floats,
+    ln_rock: Floats,
+    ln_median: Floats,
+    sigma: Floats,
 ) -> None:
     phi4 = c["phi4"]
     for i in range(len(sigma)):
-        slope = 1.0  # of ln(motion at the site) against ln(motion on rock)
+        site, slope = linear, 1.0  # the slope is of ln(motion at the site) against ln(motion on rock)
         if nonlinear != 0:
-            strain = exp(ln_median[i]) / phi4
-            ln_median[i] += nonlinear * ln(1 + strain)
+            strain = exp(ln_rock[i]) / phi4
+            site += nonlinear * ln(1 + strain)
             slope += nonlinear * strain / (1 + strain)
-        ln_median[i] += linear
+        ln_median[i] = ln_rock[i] + site
         large = ramp(mag[i], 5.0, 6.5)
         tau = c["tau1"] + (c["tau2"] - c["tau1"]) * large
         phi = c["sig1"] + (c["sig2"] - c["sig1"]) * large

@@ -335,7 +335,9 @@ def _alike_terms(
     if areas:
         yield FootprintTerm(rectangles, areas, NODES_PER_ROOT_KM if has_steps else _AREA_NODES_PER_ROOT_KM)
     if bare:
-        yield FootprintTerm(rectangles, bare, _LATTICE_NODES_PER_ROOT_KM if _is_lattice(bare) else NODES_PER_ROOT_KM)
+        yield FootprintTerm(
+            rectangles, bare, _LATTICE_NODES_PER_ROOT_KM if _is_lattice(bare) else NODES_PER_ROOT_KM
+        )
 
 
 def _merged_zones(places: Sequence[tuple[Place, float]]) -> list[tuple[Zone, float]]:

@@ -241,11 +241,11 @@ def measure(
         store(values, (HYPO_DEPTH, slot), top_km + (w0 + w1) * (dz / 2))
     kept, limited = np.uint32(count), RRUP if limit_on_rrup else RJB
     for at in range(waiting):
-        slot = np.uint32(count + at)
-        if values[limited, slot] <= places[REACH, at]:
-            if kept != slot:
-                kind[kept] = kind[slot]
+        entry = np.uint32(count + at)
+        if values[limited, entry] <= places[REACH, at]:
+            if kept != entry:
+                kind[kept] = kind[entry]
                 for row in range(N_VALUES):
-                    values[row, kept] = values[row, slot]
+                    values[row, kept] = values[row, entry]
             kept = np.uint32(kept + 1)
     return int(kept)

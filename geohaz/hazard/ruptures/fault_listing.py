@@ -21,7 +21,15 @@ from geohaz.hazard.ruptures.fault_distances import (
     measure,
     plane_distances2,
 )
-from geohaz.hazard.ruptures.fault_panels import RUN, Merging, even_runs, folded_runs, graded_runs, one_run, panels
+from geohaz.hazard.ruptures.fault_panels import (
+    RUN,
+    Merging,
+    even_runs,
+    folded_runs,
+    graded_runs,
+    one_run,
+    panels,
+)
 
 _RUPTURES_AT_ONCE = 256
 

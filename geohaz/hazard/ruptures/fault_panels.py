@@ -19,9 +19,8 @@ from geohaz.hazard.ruptures.fault_distances import SLIVER_KM, pieces_between, pl
 _LANE = np.arange(float(DOUBLES))
 _NODES_WITHIN = 11  # steps of a mesh; further off, its nodes and its plane differ by about 0.1%
 _DEPTH_KM = 5.5  # a panel's height, for models that read depths: they bend at some, however far the site
-_WALL_KM = (
-    5.0  # a panel's length on the hanging wall, and how far that runs past two widths of a rupture in plan
-)
+# A panel's length on the hanging wall, which is taken to end this far past two of a rupture's widths in plan.
+_WALL_KM = 5.0
 _STEEP_KM = 50.0  # beyond this, attenuation steepens, and panels grow only with the root of the distance
 _ONE_POINT = 0.005  # ruptures whose offsets scatter by less than this share of their distance become one
 _MISFIT = 0.001  # of a panel's distance: the most by which its two points may miss its ruptures' distances

@@ -76,7 +76,9 @@ def _blocks(vectors: Floats, members: Ints) -> list[Ints]:
 
 
 @inlined
-def _share(chord2: Lanes, rate: Lanes, point: int, per_root_km: float, nodes: int, slot: Ints, pairs: Floats) -> None:
+def _share(
+    chord2: Lanes, rate: Lanes, point: int, per_root_km: float, nodes: int, slot: Ints, pairs: Floats
+) -> None:
     """Share the annual rates of epicentres at these squared chords (km²) between the nodes either side.
 
     From `point` on, `slot` gets twice the number of each one's nearer node, and `pairs` its two shares.
@@ -212,7 +214,10 @@ def _spread(
             count = ends[block + 1] - ends[block]
             near = balls[block, 4] > 0 and not beyond(up, balls[block], _POINT_BEYOND * balls[block, 4])
             for point in range(0, _BLOCK, SINGLES):
-                dx, dy = x - load(frames, (block, 0, point), SINGLES), y - load(frames, (block, 1, point), SINGLES)
+                dx, dy = (
+                    x - load(frames, (block, 0, point), SINGLES),
+                    y - load(frames, (block, 1, point), SINGLES),
+                )
                 dz, rate = z - load(frames, (block, 2, point), SINGLES), load(rates, (block, point), SINGLES)
                 if near or azimuths > 1:
                     store(queue, (_CHORD2, point), dx * dx + dy * dy + dz * dz)
@@ -228,7 +233,10 @@ def _spread(
             for point in range(count if near else 0):
                 wide_km, high_km = sizes[block, 0, point], sizes[block, 1, point]
                 if queue[_CHORD2, point] < (_POINT_BEYOND * max(wide_km, high_km)) ** 2:
-                    queued, queue[_RATE, point] = _queue_cell(queue, point, wide_km, high_km, parts, queued), 0
+                    queued, queue[_RATE, point] = (
+                        _queue_cell(queue, point, wide_km, high_km, parts, queued),
+                        0,
+                    )
                 if queued >= _BLOCK or point + 1 == count:
                     _deposit(parts, queued, per_root_km, azimuths, slot, pairs, sums)
                     queued = 0

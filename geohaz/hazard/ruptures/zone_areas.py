@@ -12,24 +12,41 @@ node. No sample points are used. For a triangle with legs d and t, and the angle
 So each vertex makes a step in the coefficients of s², s and 1, and each edge adds F at the nodes that cross it.
 """
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from geohaz.core.arrays import Floats, Ints
 from geohaz.core.compiled import inlined, kernel
-from geohaz.core.lanes import DOUBLES, Lanes, floor, highest, least, load, lowest, most, repeated, root, running, shifted, size, store, summed, where
+from geohaz.core.elementary import series
+from geohaz.core.lanes import (
+    DOUBLES,
+    Lanes,
+    floor,
+    highest,
+    least,
+    load,
+    lowest,
+    most,
+    repeated,
+    root,
+    running,
+    shifted,
+    size,
+    store,
+    summed,
+    where,
+)
 from geohaz.core.sphere import EARTH_RADIUS_KM, normalised
 from geohaz.hazard.batches import acute_angle
 from geohaz.model.sources.epicentres import Zone
 
 # Rows by vertex: its projected place in km, the first node beyond it, and the rate per km² of the edge that it starts.
 _X, _Y, _NODE, _DENSITY = range(4)
-# Then that edge's distance from the site, and its two triangles' signed densities; and three rows of the vertex's steps.
+# Then that edge's distance from the site, its two triangles' signed densities, and the vertex's three steps.
 _D, _START_SIGN, _END_SIGN, _STEPS, _ROWS = 4, 5, 6, 7, 10
-# Rows by node: its number, s, 1 / √s, 1 over the step from the last s, the sum of F, and the last node's rate.
-# Then three rows of the steps there.
+# Rows by node: its number, s, 1 / √s, 1 over the rise in s from the node before, the sum of F, the rate of the node
+# before, and the three steps.
 _NUMBER, _S, _PER_CHORD, _PER_STEP, _CROSSED, _SHARE, _SQUARE, _LINEAR, _CONSTANT = range(9)
 
 
@@ -37,8 +54,7 @@ def _crossing_series() -> tuple[float, ...]:
     """F / v^(5/2) as a polynomial in v = 1 - u, good to 1e-14: its binomial series, economised."""
     k = np.arange(50)
     terms = np.cumprod(np.append(1, (k[:-1] - 1.5) / (2 * k[1:]))) * -(2**2.5) / 3 / (k + 2.5)
-    fit = np.polynomial.Chebyshev.interpolate(np.polynomial.Polynomial(terms), 12, (0, 1))
-    return tuple(map(float, fit.convert(kind=np.polynomial.Polynomial, domain=(-1, 1)).coef))
+    return series(lambda v: v[:, None] ** k @ terms, 12, 0, 1)
 
 
 _SERIES = _crossing_series()
@@ -117,7 +133,9 @@ def _steps(d: Lanes, t: Lanes, density: Lanes) -> tuple[Lanes, Lanes, Lanes]:
 
 
 @inlined
-def _measure_edges(work: Floats, spans: Ints, count: int, per_root_km: float, nodes: int) -> tuple[float, float, int, int]:
+def _measure_edges(
+    work: Floats, spans: Ints, count: int, per_root_km: float, nodes: int
+) -> tuple[float, float, int, int]:
     """Fill in the rest of `work[:, :count]`, and `spans` (3, room): each vertex's node, and those that cross its edge.
 
     Returns the coefficient of s² at the site; what the edges that cross the last node add to dB/ds there, over
@@ -139,7 +157,10 @@ def _measure_edges(work: Floats, spans: Ints, count: int, per_root_km: float, no
         side, start = (x * dy - y * dx) * per_km, (x * dx + y * dy) * per_km
         d, end, density = size(side), start + length, load(work, (_DENSITY, edge), DOUBLES)
         density = where(d > 1e-10, where(side > 0.0, density, 0.0 - density), 0.0)
-        at_start, at_end = where(start < 0.0, density, 0.0 - density), where(end > 0.0, density, 0.0 - density)
+        at_start, at_end = (
+            where(start < 0.0, density, 0.0 - density),
+            where(end > 0.0, density, 0.0 - density),
+        )
         start_node, end_node = load(work, (_NODE, edge), DOUBLES), load(work, (_NODE, edge + 1), DOUBLES)
         first, farther = least(start_node, end_node), most(start_node, end_node)
         first = where((start < 0.0) & (end > 0.0), least(floor(root(d) * per_root_km) + 1.0, first), first)
@@ -189,12 +210,17 @@ def _taken(by_node: Floats, row: int, node: int) -> Lanes:
 
 
 @inlined
-def _differences(by_node: Floats, first: int, last: int, at_site: float, at_last: float, noise: float) -> None:
+def _differences(
+    by_node: Floats, first: int, last: int, at_site: float, at_last: float, noise: float
+) -> None:
     """Fill `by_node[_SHARE]` with the rates of the nodes from `first` to `last`, and clear what `_add_edges` left."""
     square, linear = repeated(at_site, DOUBLES), repeated(0.0, DOUBLES)
     constant = b = within = inside = linear
     for node in range(first & -DOUBLES, last + 2, DOUBLES):
-        square, linear = running(square, _taken(by_node, _SQUARE, node)), running(linear, _taken(by_node, _LINEAR, node))
+        square, linear = (
+            running(square, _taken(by_node, _SQUARE, node)),
+            running(linear, _taken(by_node, _LINEAR, node)),
+        )
         constant, s = running(constant, _taken(by_node, _CONSTANT, node)), load(by_node, (_S, node), DOUBLES)
         next_b = ((square + _taken(by_node, _CROSSED, node)) * s + linear) * s + constant
         next_inside = (square + square + at_last) * s + linear

@@ -5,10 +5,10 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
-import rasterio
 import shapely
 
 from geohaz.core.errors import recording
@@ -77,7 +77,7 @@ def kept_or_parsed(
 
 
 def _key(top: Top, toml: Path) -> str:
-    versions = (sys.version, np.__version__, shapely.__version__, rasterio.__version__)
+    versions = (sys.version, np.__version__, shapely.__version__, version("rasterio"))  # slow to import
     stated = (value for table in top.sources.values() if isinstance(table, dict) for value in table.values())
     is_fixed = any(isinstance(value, str) and Path(value).is_absolute() for value in stated)
     tables = (top.sources, top.logic_tree, list(top.ground_motion), is_fixed and toml.absolute().parent)

@@ -7,7 +7,6 @@ from pathlib import Path
 from geohaz.core.errors import GeohazError, warn
 from geohaz.core.quantities import THICKNESS, VS30, Z1P0, Z2P5, Quantity
 from geohaz.gmm.base import Ground, GroundMotionModel
-from geohaz.io.gis.rasters import read_basin_depth, read_thickness, read_vs30
 from geohaz.io.model import schema
 from geohaz.model.conditions import Condition, SiteField, warn_if_unread
 from geohaz.site.column import HalfSpace, Layer
@@ -89,6 +88,8 @@ def _response(site: schema.Site, gmms: Sequence[GroundMotionModel], rock: Ground
 def _thickness(source: schema.Thickness | None, folder: Path) -> SiteField | None:
     if not source:
         return None
+    from geohaz.io.gis.rasters import read_thickness  # rasterio is slow to import
+
     raster = read_thickness(folder / source.file, unit=source.unit, band=source.band, crs=source.crs)
     return SiteField(THICKNESS, raster, source.file, source.missing_m)
 
@@ -107,6 +108,8 @@ def _depth(
     depth.stated(missing_km, 1)
     if not source:
         return None if constant_km is None else SiteField(depth, None, depth.key, constant_km)
+    from geohaz.io.gis.rasters import read_basin_depth
+
     raster = read_basin_depth(folder / source.file, depth, unit=source.unit, band=source.band, crs=source.crs)
     return SiteField(depth, raster, source.file, missing_km)
 
@@ -114,5 +117,7 @@ def _depth(
 def _vs30(site: schema.Site, folder: Path) -> SiteField | None:
     if not (source := site.vs30):
         return None if site.vs30_m_s is None else SiteField(VS30, None, "vs30_m_s", site.vs30_m_s)
+    from geohaz.io.gis.rasters import read_vs30
+
     raster = read_vs30(folder / source.file, band=source.band, crs=source.crs)
     return SiteField(VS30, raster, source.file, source.missing_m_s)

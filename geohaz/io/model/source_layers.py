@@ -14,7 +14,6 @@ from geohaz.core.limits import VARIANTS, check_count
 from geohaz.io.gis.layer import Kind
 from geohaz.io.gis.vectors import Feature, match_field, read_features_and_problems
 from geohaz.io.model import schema
-from geohaz.io.model.rate_rasters import check_settings, read_cells
 from geohaz.io.model.schema import Problems, suggestion
 from geohaz.io.model.source_fields import (
     DatabaseCells,
@@ -161,6 +160,8 @@ class LayerReader:
             )
 
     def _raster(self, tree: Sequence[BranchPoint]) -> _Item:
+        from geohaz.io.model.rate_rasters import check_settings, read_cells  # rasterio is slow to import
+
         with self._problems.at(self._place):
             check_settings(self.name, self._table, self._defaults, tree)
         cells, activity = read_cells(self._folder, self._table, self._defaults)
