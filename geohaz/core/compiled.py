@@ -1,10 +1,13 @@
 """How kernels are compiled. They release the interpreter lock, so plain threads run tiles side by side."""
 
 import hashlib
+import inspect
 import logging
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from enum import EnumType
+from functools import cache
 from types import CodeType, FunctionType, ModuleType
 from typing import Any, TypeVar, cast
 
@@ -23,7 +26,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "kernel": {**_FAST, "nogil": True},
     "inlined": {**_FAST, "forceinline": True, "_nrt": False, "no_cpython_wrapper": True},
 }
-_LIBRARIES = ("math", "llvmlite", "numba", "numpy")  # numba compiles its own versions of their functions
+_LIBRARIES = ("math", "numba", "numpy")  # numba compiles its own versions of their functions
 
 
 class _Notice(event.Listener):
@@ -73,14 +76,21 @@ class _Cache(FunctionCache):
         return cast(Any, super())._index_key(sig, codegen), digest.hexdigest()
 
 
+@cache
+def _source_digest(module: str) -> bytes:
+    return hashlib.sha256(inspect.getsource(sys.modules[module]).encode()).digest()
+
+
 def _parts(value: Any, names: tuple[str, ...], seen: set[object]) -> Iterator[object]:
     """The code and constants that `value` leads to, as they are in memory: the files may have changed since.
 
     `names` are those that the code in hand uses, of its globals and of any module's attributes.
     """
     inner: Iterable[object] = ()
-    value = getattr(value, "py_func", getattr(value, "_defn", value))  # of a kernel, or of an intrinsic
-    if isinstance(value, FunctionType | ModuleType):
+    value = getattr(value, "py_func", value)
+    if hasattr(value, "_defn"):  # an intrinsic, which relies on the operators that its module registers
+        yield _source_digest(value.__module__)
+    elif isinstance(value, FunctionType | ModuleType):
         yield value.__name__
         key = (value, names if isinstance(value, ModuleType) else ())
         if key in seen or getattr(value, "__module__", value.__name__).partition(".")[0] in _LIBRARIES:

@@ -106,7 +106,6 @@ def terms_of(kind: type[Geometry]) -> Callable[[_Maker], _Maker]:
 
 def build_terms(members: Iterable[tuple[float, Geometry, Recurrence]], gmm_class: GmmClass) -> list[Term]:
     """The terms of weighted sources of one class. Those with the same geometry are first added up."""
-    _import_kernels()
     by_geometry: dict[Geometry, list[tuple[float, Recurrence]]] = defaultdict(list)
     for weight, geometry, recurrence in members:
         by_geometry[geometry].append((weight, recurrence))
@@ -114,6 +113,8 @@ def build_terms(members: Iterable[tuple[float, Geometry, Recurrence]], gmm_class
     for geometry, parts in by_geometry.items():
         if (total := Recurrence.total(parts)).rate_per_yr:
             by_kind[type(geometry)].append((geometry, total))
+    if not by_kind.keys() <= _MAKERS.keys():
+        _import_kernels()
     return [term for kind, sources in by_kind.items() for term in _MAKERS[kind](sources, gmm_class)]
 
 

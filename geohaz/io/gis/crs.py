@@ -1,21 +1,26 @@
 """Coordinate reference systems of layers and tables, and the way from them to longitude and latitude."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
-from pyproj import CRS, Transformer
-from pyproj.exceptions import ProjError
 
 from geohaz.core.arrays import Bools, Floats
 from geohaz.core.errors import GeohazError, warn
 from geohaz.io.reading import how_to_state
 
+if TYPE_CHECKING:  # pyproj is slow to import, and a layer in longitude and latitude does without it
+    from pyproj import CRS
+
 # State Plane and UTM zones are often used well beyond their official area.
 _BEYOND_AREA_DEG = 15.0
 
 
-def parse_crs(crs: object, path: str | Path) -> CRS:
+def parse_crs(crs: object, path: str | Path) -> "CRS":
     """A geographic or projected CRS, in two dimensions, from a code, WKT or a PROJ string."""
+    from pyproj import CRS
+    from pyproj.exceptions import ProjError
+
     try:
         parsed = CRS.from_user_input(crs).to_2d()
     except ProjError:
@@ -27,7 +32,7 @@ def parse_crs(crs: object, path: str | Path) -> CRS:
     return parsed
 
 
-def choose_crs(declared: object, stated: object, path: str | Path) -> CRS:
+def choose_crs(declared: object, stated: object, path: str | Path) -> "CRS":
     """The CRS that the user states, or else the one that the file declares."""
     try:
         in_file = parse_crs(declared, path) if declared else None
@@ -51,7 +56,10 @@ def choose_crs(declared: object, stated: object, path: str | Path) -> CRS:
 class ToLonLat:
     """Transforms x (east) and y (north) to WGS84 degrees."""
 
-    def __init__(self, crs: CRS, path: str | Path) -> None:
+    def __init__(self, crs: "CRS", path: str | Path) -> None:
+        from pyproj import Transformer
+        from pyproj.exceptions import ProjError
+
         self.crs = crs
         try:
             self._transformer = Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
@@ -65,7 +73,7 @@ class ToLonLat:
 
     def impossible(self, lon: Floats, lat: Floats) -> Bools:
         """Which transformed points are off the Earth, or far outside the area that the CRS is for."""
-        good: Bools = (np.abs(lon) <= 360) & (np.abs(lat) <= 90)
+        good = on_earth(lon, lat)
         if self.crs.is_projected and (area := self._area()):
             west, south, east, north = area
             span = (east - west) % 360 or 360
@@ -79,6 +87,10 @@ class ToLonLat:
         return area.bounds if area else None
 
 
+def on_earth(lon: Floats, lat: Floats) -> Bools:
+    return (np.abs(lon) <= 360) & (np.abs(lat) <= 90)
+
+
 def look_like_degrees(x: Floats, y: Floats) -> bool:
     """Whether most of the points are within the range of longitudes and latitudes."""
     known = np.isfinite(x) & np.isfinite(y)
@@ -86,7 +98,7 @@ def look_like_degrees(x: Floats, y: Floats) -> bool:
     return bool(2 * small.sum() > known.sum())
 
 
-def check_not_degrees(crs: CRS, x: Floats, y: Floats, path: str | Path) -> None:
+def check_not_degrees(crs: "CRS", x: Floats, y: Floats, path: str | Path) -> None:
     """Refuse degrees that are labelled as metres or feet: they would all land at the false origin."""
     if crs.is_projected and crs.axis_info[0].unit_conversion_factor < 100 and look_like_degrees(x, y):
         raise GeohazError(

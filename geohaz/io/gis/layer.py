@@ -9,22 +9,25 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 import shapely
-from pyproj import CRS
 
 from geohaz.core.errors import GeohazError, warn
-from geohaz.io.gis.crs import choose_crs
+from geohaz.io.gis.crs import choose_crs, parse_crs
 from geohaz.io.gis.kml import Placemark, read_gpx, read_kml
 from geohaz.io.local import OFFLINE, check_self_contained, check_size, local_path, read_bytes, unreadable
 from geohaz.io.reading import chosen, how_to_choose, quoted, say_read
 from geohaz.io.text import read_text
 
+if TYPE_CHECKING:
+    from pyproj import CRS
+
 Kind: TypeAlias = Literal["point", "line", "polygon"]
 
 _GEOJSON_TYPES = re.compile(r"Feature(Collection)?|(Multi)?(Point|LineString|Polygon)|GeometryCollection")
+_LON_LAT = ("EPSG:4326", "urn:ogc:def:crs:OGC:1.3:CRS84")
 _ZIPPED_LAYERS = (".shp", ".gpkg", ".gdb", ".tab", ".mif", ".fgb", ".gml", ".geojson")
 
 
@@ -34,9 +37,14 @@ class GisLayer:
     """A shapely geometry or None for each feature. Points and lines keep their Z."""
     fields: dict[str, list[Any]]
     """Plain Python values, with "" where there is none."""
-    crs: CRS
+    system: "CRS | str"
+    """Its CRS, or just the name that it gives to WGS84 longitude and latitude."""
     problems: dict[int, str]
     """Why a feature's geometry could not be read, by index."""
+
+    @property
+    def crs(self) -> "CRS":
+        return parse_crs(self.system, "") if isinstance(self.system, str) else self.system
 
 
 def read_layer(
@@ -80,7 +88,7 @@ def frame_layer(frame: Any, label: Path, crs: object = None) -> GisLayer:
     return GisLayer(
         geometries=list(frame.geometry.array),
         fields=dict(frame_columns(frame, label)),
-        crs=choose_crs(frame.crs, crs, label),
+        system=choose_crs(frame.crs, crs, label),
         problems={},
     )
 
@@ -160,7 +168,8 @@ def _from_features(path: Path, features: list[dict[str, Any]], declared: str | N
                 geometries[index] = _shape(geometry)
         except Exception as error:  # shapely raises whatever a malformed geometry leads to
             problems[index] = f"its geometry cannot be read ({str(error).strip()}). Draw it again."
-    return GisLayer(geometries, fields, choose_crs(declared, crs, path), problems)
+    system = declared if crs is None and declared in _LON_LAT else None
+    return GisLayer(geometries, fields, system or choose_crs(declared, crs, path), problems)
 
 
 def _shape(geometry: dict[str, Any]) -> Any:

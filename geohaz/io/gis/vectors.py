@@ -15,7 +15,7 @@ import shapely
 from geohaz.core.arrays import Floats
 from geohaz.core.errors import GeohazError, warn
 from geohaz.core.sphere import unit_vectors
-from geohaz.io.gis.crs import ToLonLat, check_not_degrees
+from geohaz.io.gis.crs import ToLonLat, check_not_degrees, on_earth
 from geohaz.io.gis.layer import Kind, frame_layer, read_layer
 from geohaz.io.gis.points import is_table, range_problem, read_points
 from geohaz.io.reading import how_to_state, say_read
@@ -75,13 +75,15 @@ def read_features_and_problems(
     rows = _attributes(path, source.fields, len(source.geometries))
     labels = [_label(f"feature {number}", row) for number, row in enumerate(rows, 1)]
     problems = dict(source.problems)
-    transform = ToLonLat(source.crs, path)
+    transform = None if isinstance(source.system, str) else ToLonLat(source.crs, path)
     shapes = np.array(source.geometries, dtype=object)
     shapes = shapes if keep_z else shapely.force_2d(shapes)
     xy, owner = shapely.get_coordinates(shapes, return_index=True)
-    check_not_degrees(source.crs, xy[:, 0], xy[:, 1], path)
-    lon, lat = transform(*xy.T)
-    for vertex in np.flatnonzero(transform.impossible(lon, lat))[::-1]:
+    lon, lat = xy.T
+    if transform:
+        check_not_degrees(source.crs, lon, lat, path)
+        lon, lat = transform(lon, lat)
+    for vertex in np.flatnonzero(transform.impossible(lon, lat) if transform else ~on_earth(lon, lat))[::-1]:
         x, y = xy[vertex]
         swapped = source.crs.is_geographic and "swapped" in range_problem(x, y)
         problems[int(owner[vertex])] = f'{x:.10g}, {y:.10g} cannot be in "{source.crs.name}". ' + (
