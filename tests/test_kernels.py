@@ -84,6 +84,11 @@ JOBS = {
     "plane": ([(BENT, FAULT | {"spacing_km": 3})], EAST, ""),
     "bent plane": ([(BENT, FAULT | {"spacing_km": 3})], WEST, ""),
     "straight": ([(LineString([(0, -0.2), (0.05, 0.4)]), FAULT | {"mesh_km": 3})], WEST, ""),
+    "many magnitudes": (
+        [(BENT, FAULT | {"min_mag": 5.5, "max_mag": 6.3, "mag_step": 0.1, "mesh_km": 3})],
+        EAST,
+        "",
+    ),
     "mesh": ([(BENT, FAULT | {"mesh_km": 3})], WEST, ""),
     "cluster": (
         [(BENT, SHOCK | {"cluster": "a"}), (BENT.offset_curve(0.2), SHOCK | {"cluster": "a"})],

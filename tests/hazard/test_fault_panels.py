@@ -1,4 +1,4 @@
-"""Merged ruptures against the engine's own sum of every rupture, for single models, whose kinks nothing averages out."""
+"""Merged ruptures against the engine's own sum of every rupture, model by model, so that no kink is averaged out."""
 
 import numpy as np
 import pytest
@@ -15,9 +15,10 @@ from geohaz.hazard.ruptures import faults
 
 BENT = LineString([(0, 0), (0.1, 0.2), (0.05, 0.35), (0.25, 0.5)])
 LONG, SHORT = LineString([(-0.4, -0.6), (0.6, 1.1)]), LineString([(0, 0), (0.25, 0.55)])
-MANY = {**GR, "min_mag": 5.5, "a_value": 3.5, "mag_step": 0.25, "top_km": 1, "bottom_km": 14}
+MANY = {**GR, "min_mag": 5.5, "a_value": 3.5, "mag_step": 0.1, "top_km": 1, "bottom_km": 14}
 ONE = {"recurrence": "characteristic", "mag": 6.9, "interval_yr": 100, "top_km": 0, "bottom_km": 20}
 THRUST = {"dip_deg": 35, "dip_dir": "SE", "rake_deg": 90, "trace_at": "surface"}
+NORMAL = {"dip_deg": 50, "dip_dir": "SE", "rake_deg": -90, "mesh_km": 2}
 FAULTS = {
     "bent thrust": (BENT, MANY | THRUST),
     "bent thrust on a mesh": (BENT, MANY | THRUST | {"mesh_km": 2}),
@@ -25,7 +26,11 @@ FAULTS = {
     "long, on a mesh": (LONG, MANY | {"a_value": 4, "dip_deg": 90, "mesh_km": 2}),
     "long, of one magnitude": (LONG, ONE | {"dip_deg": 90}),
     "long thrust": (LONG, ONE | {"dip_deg": 45, "dip_dir": "SE", "rake_deg": 90}),
-    "short and normal": (SHORT, MANY | {"dip_deg": 50, "dip_dir": "SE", "rake_deg": -90, "mesh_km": 2}),
+    "short and normal": (SHORT, MANY | NORMAL),
+    "coarse magnitudes": (SHORT, MANY | NORMAL | {"mag_step": 0.25}),
+    "a high b-value": (SHORT, MANY | NORMAL | {"a_value": 6.5, "b_value": 1.5}),
+    "small earthquakes": (SHORT, MANY | NORMAL | {"a_value": 3.3, "min_mag": 5, "max_mag": 5.7}),
+    "few magnitudes": (BENT, MANY | THRUST | {"a_value": 3.8, "max_mag": 6.2}),
 }
 CLASSES = {
     "tabled": (["ab1995", "campbell2003", "toro1997", "sadigh1997", "frankel1996"], 2500),

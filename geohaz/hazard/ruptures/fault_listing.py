@@ -49,6 +49,60 @@ def _place(
     return math.sqrt(lowest(rjb2))
 
 
+@inlined
+def _runs(
+    segments: NDArray[np.void],
+    xy: Floats,
+    family: np.void,
+    nearest_km: float,
+    merging: Merging,
+    work: Floats,
+    runs: NDArray[np.void],
+) -> int:
+    """Fill `runs` in the way that suits the family, and return their count."""
+    first = family["first_segment"]
+    if family["n_s"] * family["n_w"] == 1:
+        return one_run(segments[first], family, runs)
+    if not merging.run_share:
+        return even_runs(segments, xy, family, nearest_km, merging, runs)
+    if family["folds"]:
+        return folded_runs(segments[first], xy[first, 0], xy[first, 1], family, merging, runs)
+    return graded_runs(segments, xy, family, merging, work, runs)
+
+
+@inlined
+def _add_column(
+    family: np.void,
+    run: np.void,
+    s0: float,
+    turn: int,
+    places: Floats,
+    waiting: int,
+    rates: Floats,
+    start: int,
+) -> int:
+    """Append the ruptures of a run's column, which starts at `s0` km, to `places`, and to annual `rates[start:]`.
+
+    Returns the new count of those `waiting`. A column with a `turn` takes half its rows, in the pattern ABBA or its
+    opposite, and its twin takes the rest. What that misses changes sign from one panel, and one magnitude, to the next.
+    """
+    rows, sides, shift = panels(family["w_range"], family["n_w"], run["down"])
+    count, down = rows * sides, family["w_range"] / rows
+    rate, shared = (
+        family["rate"] * run["share"] / (run["columns"] * count),
+        count & -2 if turn and count > 3 else 0,
+    )
+    for row in range(count):
+        panel, side = (row >> 1, row & 1) if sides == 2 else (row, 0)
+        w0, at = family["w"] + (panel + 0.5 + (2 * side - 1) * shift) * down, np.uint32(waiting)
+        places[START, at], places[END, at] = s0, s0 + family["length"]
+        places[UPPER, at], places[LOWER, at] = w0, w0 + family["width"]
+        places[REACH, at], places[ON_NODES, at] = family["reach"], run["on_nodes"]
+        rates[np.uint32(start + waiting)] = 2 * rate if row < shared else rate
+        waiting += (turn + row + (row >> 1) + 1) & 1 if row < shared else 1
+    return waiting
+
+
 @kernel
 def fill(
     sites: Floats,
@@ -83,70 +137,41 @@ def fill(
     site, kind, values : (room,) int32, (room,) int32 and (N_VALUES, room)
         Overwritten, as the fields of `Ruptures`. The room is `enough` plus the largest family and `DOUBLES`.
     """
-    xy, places = np.empty((len(segments), 2)), np.empty((N_PLACES, _RUPTURES_AT_ONCE + DOUBLES))
-    longest = 2
+    longest = deepest = 2
     for family in families:  # an array's `max` would import scipy.linalg whenever this is loaded
-        longest = max(longest, family["n_s"])
-    work, runs = np.empty((2, longest + DOUBLES)), np.empty(longest, RUN)
+        longest, deepest = max(longest, family["n_s"]), max(deepest, family["n_w"])
+    xy, places = np.empty((len(segments), 2)), np.empty((N_PLACES, _RUPTURES_AT_ONCE + deepest + DOUBLES))
+    work, runs, rates = np.empty((2, longest + DOUBLES)), np.empty(longest, RUN), values[RATE]
     count, needs = 0, (merging.limit_on_rrup, merging.needs_geometry, merging.needs_rx)
     while job < len(sites) * len(families) and count < enough:
         site_index, index = divmod(job, len(families))
-        fault, first, end = (
-            families[index]["fault"],
-            families[index]["first_segment"],
-            families[index]["end_segment"],
-        )
-        nearest_km = (
-            _place(sites[site_index], frames, segments, first, end, xy)
-            if counted[site_index, fault]
-            else math.nan
-        )
-        waiting = 0
+        family, waiting, nearest_km = families[index], 0, math.nan
+        fault, first, end = family["fault"], family["first_segment"], family["end_segment"]
+        if counted[site_index, fault]:
+            nearest_km = _place(sites[site_index], frames, segments, first, end, xy)
         while index < len(families) and families[index]["fault"] == fault and count + waiting < enough:
-            family = families[index]
+            family, twins = families[index], 0
             job, index = job + 1, index + 1
             if not nearest_km <= family["reach"]:
                 continue
-            if family["n_s"] * family["n_w"] == 1:
-                run_count = one_run(segments[first], family, runs)
-            elif not merging.run_share:
-                run_count = even_runs(segments, xy, family, nearest_km, merging, runs)
-            elif family["folds"]:
-                run_count = folded_runs(segments[first], xy[first, 0], xy[first, 1], family, merging, runs)
-            else:
-                run_count = graded_runs(segments, xy, family, merging, work, runs)
-            length, width, reach = family["length"], family["width"], family["reach"]
             per_kind = family["n_kinds"] / max(family["s_range"], 1e-9) if family["n_kinds"] > 1 else 0.0
-            for number in range(run_count):
+            for number in range(_runs(segments, xy, family, nearest_km, merging, work, runs)):
                 run = runs[number]
-                start, step, columns, on_nodes = (
-                    run["start"],
-                    run["step"],
-                    int(run["columns"]),
-                    run["on_nodes"],
-                )
-                rows, sides, shift = panels(family["w_range"], family["n_w"], run["down"])
-                rate, down = (
-                    family["rate"] * run["share"] / (columns * rows * sides),
-                    family["w_range"] / rows,
-                )
-                for column in range(columns):
-                    s0 = start + column * step
-                    its_kind = family["kind"] + int((s0 - family["s"]) * per_kind)
-                    for row in range(rows * sides):
-                        panel, side = (row >> 1, row & 1) if sides == 2 else (row, 0)
-                        w0 = family["w"] + (panel + 0.5 + (2 * side - 1) * shift) * down
-                        at, slot = np.uint32(waiting), np.uint32(count + waiting)
-                        places[START, at], places[END, at] = s0, s0 + length
-                        places[UPPER, at], places[LOWER, at] = w0, w0 + width
-                        places[REACH, at], places[ON_NODES, at] = reach, on_nodes
-                        site[slot], kind[slot], values[RATE, slot] = site_index, its_kind, rate
-                        waiting += 1
-                        if waiting == _RUPTURES_AT_ONCE:
-                            count = measure(
-                                segments, xy, first, end, places, waiting, *needs, kind, values, count
-                            )
-                            waiting = 0
+                for column in range(int(run["columns"])):
+                    s0, before, turn = run["start"] + column * run["step"], waiting, 0
+                    if family["turn"] and run["twins"]:
+                        turn, twins = family["turn"] + twins + (twins >> 1), twins + 1
+                    waiting = _add_column(family, run, s0, turn, places, waiting, rates, count)
+                    for slot in range(np.uint32(count + before), np.uint32(count + waiting)):
+                        site[slot], kind[slot] = (
+                            site_index,
+                            family["kind"] + int((s0 - family["s"]) * per_kind),
+                        )
+                    if waiting >= _RUPTURES_AT_ONCE:
+                        count = measure(
+                            segments, xy, first, end, places, waiting, *needs, kind, values, count
+                        )
+                        waiting = 0
         if waiting:
             count = measure(segments, xy, first, end, places, waiting, *needs, kind, values, count)
     return job, count

@@ -11,23 +11,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geohaz.core.arrays import Floats
-from geohaz.core.compiled import inlined, kernel
+from geohaz.core.compiled import inlined
 from geohaz.core.lanes import DOUBLES, highest, least, load, lowest, repeated, root, store
 from geohaz.hazard.batches import patch_distance2
 from geohaz.hazard.ruptures.fault_distances import SLIVER_KM, pieces_between, plane_distances2
 
 _LANE = np.arange(float(DOUBLES))
 _NODES_WITHIN = 11  # steps of a mesh; further off, its nodes and its plane differ by about 0.1%
-_DEPTH_KM = 5.5  # a panel's height, for models that read depths: they bend at some, however far the site
 # A panel's length on the hanging wall, which is taken to end this far past two of a rupture's widths in plan.
 _WALL_KM = 5.0
-_STEEP_KM = 50.0  # beyond this, attenuation steepens, and panels grow only with the root of the distance
+_STEEP_KM = 50.0
 _ONE_POINT = 0.005  # ruptures whose offsets scatter by less than this share of their distance become one
-_MISFIT = 0.001  # of a panel's distance: the most by which its two points may miss its ruptures' distances
+_MISFIT = 0.001  # the most by which a panel's two points may miss its ruptures' distances, as a share
 
 # Evenly spaced columns: where the first starts and the step to the next (km), their share of the family's rate, the
-# side of their panels down dip (km), their count, and whether Rrup is to the nodes of a mesh.
-RUN = np.dtype([(name, "f8") for name in ("start", "step", "share", "down", "columns", "on_nodes")])
+# side of their panels down dip (km), their count, whether Rrup is to the nodes of a mesh, and whether the columns are
+# twins: the two points of one graded panel, of much the same weight.
+RUN = np.dtype([(name, "f8") for name in ("start", "step", "share", "down", "columns", "on_nodes", "twins")])
 
 
 class Merging(NamedTuple):
@@ -62,7 +62,7 @@ def _set(
     run: np.void, start: float, step: float, columns: int, share: float, down_km: float, on_nodes: bool
 ) -> None:
     run["start"], run["step"], run["columns"] = start, step, columns
-    run["share"], run["down"], run["on_nodes"] = share, down_km, on_nodes
+    run["share"], run["down"], run["on_nodes"], run["twins"] = share, down_km, on_nodes, False
 
 
 @inlined
@@ -72,7 +72,7 @@ def one_run(piece: np.void, family: np.void, runs: NDArray[np.void]) -> int:
     return 1
 
 
-@kernel
+@inlined
 def even_runs(
     segments: NDArray[np.void],
     xy: Floats,
@@ -94,7 +94,7 @@ def even_runs(
             )
             if highest(rrup2 if merging.limit_on_rrup else rjb2) > (0.99 * family["reach"]) ** 2:
                 panel_km = 0.0
-    down_km = min(panel_km, _DEPTH_KM / piece["dz"]) if merging.needs_geometry else panel_km
+    down_km = min(panel_km, family["height"] / piece["dz"])
     columns, sides, shift = panels(family["s_range"], family["n_s"], panel_km)
     step = family["s_range"] / columns
     on_nodes = piece["mesh"] > 0 and sides * panels(family["w_range"], family["n_w"], down_km)[1] == 1
@@ -124,24 +124,31 @@ def _wall_km(piece: np.void, family: np.void, y_km: float, merging: Merging) -> 
 
 
 @inlined
+def _scale_km(distance_km: float) -> float:
+    """The length over which motion changes at some distance. Far away, attenuation keeps it under that distance."""
+    return min(distance_km, math.sqrt(distance_km * _STEEP_KM))
+
+
+@inlined
 def _sizes_km(near_km: float, least_km: float, merging: Merging) -> tuple[float, float, float]:
     """How much the distances in a panel `near_km` away may differ, how long it may be, and its growth.
 
     Panels grow beyond the fault's least distance, since its far end adds little hazard. Motion saturates near by.
     """
     growth = min(((near_km + 10) / (least_km + 10)) ** 2, 4.0)
-    spread_km = merging.panel_share * min(near_km, math.sqrt(near_km * _STEEP_KM))
+    spread_km = merging.panel_share * _scale_km(near_km)
     return spread_km * growth, merging.run_share * near_km * growth, growth
 
 
 @inlined
-def _down_km(piece: np.void, w1: float, near_km: float, least_km: float, merging: Merging) -> float:
-    """The side down dip of a panel `near_km` away, of ruptures that reach `w1` km down dip."""
+def _down_km(piece: np.void, family: np.void, near_km: float, least_km: float, merging: Merging) -> float:
+    """The side down dip of a panel `near_km` away."""
     spread_km, longest_km, growth = _sizes_km(near_km, least_km, merging)
     # A kilometre down dip changes the distances by this much at most.
-    slope = _cos_dip(piece) + piece["dz"] * (piece["top"] + w1 * piece["dz"]) / max(near_km, SLIVER_KM)
-    down_km: float = min(spread_km / min(slope, 1.0), longest_km)
-    return min(down_km, _DEPTH_KM * growth / piece["dz"]) if merging.needs_geometry else down_km
+    slope = _cos_dip(piece) + piece["dz"] * (piece["top"] + _depths(family)[1] * piece["dz"]) / max(
+        near_km, SLIVER_KM
+    )
+    return float(min(spread_km / min(slope, 1.0), longest_km, family["height"] * growth / piece["dz"]))
 
 
 @inlined
@@ -201,13 +208,14 @@ def folded_runs(
         members = passing + from_before + from_after
         mean, square, cube = (a[0] + b[0]) / members, (a[1] + b[1]) / members, (a[2] + b[2]) / members
         variance, share = square - mean**2, members / count
-        down_km = _down_km(piece, w1, near_km, least_km, merging) if low_km**2 < uncut2 else 0.0
+        down_km = _down_km(piece, family, near_km, least_km, merging) if low_km**2 < uncut2 else 0.0
         if variance > (_ONE_POINT * near_km) ** 2 + 1e-9:
             shift = (cube - 3 * mean * variance - mean**3) / (2 * variance)
             half = math.sqrt(shift**2 + variance)
             for side in (-1, 1):
                 s0 = origin_km + sense * (low_km + mean + shift + side * half)
                 _set(runs[run_count], s0, 0.0, 1, share * (1 - side * shift / half) / 2, down_km, on_nodes)
+                runs[run_count]["twins"] = abs(shift) < half / 2 and down_km > 0
                 run_count += 1
         else:
             s0 = (
@@ -239,7 +247,7 @@ def _parabola(values: Floats, head: int, end: int, place: float) -> tuple[float,
 def _gauss_columns(rjb: Floats, rrup: Floats, head: int, end: int) -> tuple[float, float, float]:
     """Two fractional columns that stand for three or more, moved to keep their mean Rrup where the trace bends.
 
-    The third value is how far they still miss the means and variances of both distances, as a share of Rrup.
+    The third value is how far they still miss the means and variances of both distances, as a share of `_scale_km`.
     """
     middle, half = (head + end - 1) / 2, math.sqrt(((end - head) ** 2 - 1) / 12)
     rjb_km = rjb2 = rrup_km = rrup2 = 0.0
@@ -253,14 +261,14 @@ def _gauss_columns(rjb: Floats, rrup: Floats, head: int, end: int) -> tuple[floa
     move = (2 * rrup_km - a - b) / (a_slope**2 + b_slope**2 + 1e-3)
     first = min(max(middle - half + move * a_slope, middle - 1.3 * half), middle - 0.7 * half)
     last = min(max(middle + half + move * b_slope, middle + 0.7 * half), middle + 1.3 * half)
-    misfit, per_km = 0.0, 1 / max(rrup_km, SLIVER_KM)
+    misfit, per_km = 0.0, 1 / max(_scale_km(rrup_km), SLIVER_KM)
     for values, mean, square in ((rjb, rjb_km, rjb2), (rrup, rrup_km, rrup2)):
         a, b = _parabola(values, head, end, first)[0], _parabola(values, head, end, last)[0]
         misfit = max(misfit, abs((a + b) / 2 - mean) + 3 * abs((a - b) ** 2 / 4 - square + mean**2) * per_km)
     return first, last, misfit * per_km
 
 
-@kernel
+@inlined
 def graded_runs(
     segments: NDArray[np.void],
     xy: Floats,
@@ -311,12 +319,13 @@ def graded_runs(
             end -= (end - head + 2) // 3
         else:
             near, far = float(head), end - 1.0
-        down_km = _down_km(piece, w1, near_km, least_km, merging) if limited[head] < uncut_km else 0.0
+        down_km = _down_km(piece, family, near_km, least_km, merging) if limited[head] < uncut_km else 0.0
         place, columns, on_nodes = (
             start + near * step,
             min(end - head, 2),
             near_km < _NODES_WITHIN * piece["mesh"],
         )
         _set(runs[run_count], place, (far - near) * step, columns, (end - head) / count, down_km, on_nodes)
+        runs[run_count]["twins"] = columns == 2 and down_km > 0
         head, run_count = end, run_count + 1
     return run_count

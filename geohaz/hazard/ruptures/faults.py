@@ -32,38 +32,25 @@ PANEL_SHARE, RUN_SHARE = 0.18, 0.5  # as in `Merging`
 _SKEW_KM = (
     0.1  # a straight fault's bottom edge may be this far along strike from its top, and still be symmetrical
 )
+# Magnitudes stand in for each other if they are this close and their rates this alike, but for the last few.
+_ALIKE_MAGS, _ALIKE_RATES, _LAST_MAGS = 0.126, 1.6, 6
+# A panel's height, for models that read depths. They bend at some, however far the site, and small earthquakes most.
+_HEIGHT_KM, _SMALL_HEIGHT_KM, _SMALL_MAG = 5.5, 4.0, 5.5
 MAX_POSITIONS = 20_000_000  # of one rupture size on one fault
 
 # A piece of a fault. In its frame x runs along it and y to its right; (dx, dy, dz) is a kilometre down dip.
 # The sine and cosine are of its strike.
 _SEGMENT = np.dtype(
-    [
-        (name, "f8")
-        for name in (
-            "start",
-            "length",
-            "x0",
-            "y0",
-            "top",
-            "dx",
-            "dy",
-            "dz",
-            "width",
-            "sine",
-            "cosine",
-            "mesh",
-        )
-    ]
+    [(name, "f8") for name in ("start", "length", "x0", "y0", "top", "dx", "dy", "dz", "width", "mesh")]
+    + [(name, "f8") for name in ("sine", "cosine")]
 )
 # Ruptures of one size, whose corners lie evenly in [s, s + s_range] along strike and likewise down dip.
 # They are of one kind, or of `n_kinds` if their dip changes along the fault. A family `folds` if the models
-# cannot tell a rupture on one side of a site from its mirror image.
+# cannot tell a rupture on one side of a site from its mirror image. Its `turn` is from `_turns`.
 _FAMILY = np.dtype(
-    [(name, "f8") for name in ("rate", "length", "width", "s", "s_range", "w", "w_range", "reach")]
-    + [
-        (name, "i8")
-        for name in ("n_s", "n_w", "first_segment", "end_segment", "kind", "n_kinds", "fault", "folds")
-    ]
+    [(name, "f8") for name in ("rate", "length", "width", "s", "s_range", "w", "w_range", "reach", "height")]
+    + [(name, "i8") for name in ("n_s", "n_w", "folds", "turn")]
+    + [(name, "i8") for name in ("first_segment", "end_segment", "kind", "n_kinds", "fault")]
 )
 
 
@@ -80,37 +67,10 @@ class FaultTerm(Term):
             frame, segment = _segments(fault, mesh)
             frames.append(frame)
             segments.append(segment)
-            folds = (
-                len(frame) == 1
-                and abs(segment["dx"] * segment["width"])[0] < _SKEW_KM
-                and "rhypo_km" not in needs
-            )
-            for mag, rate in zip(recurrence.mags, recurrence.rates_per_yr, strict=True):
-                common = (first, first + len(frame))
-                for share, length_km, width_km, *ranges, n_s, n_w in (
-                    _on_mesh(fault, mesh, mag) if mesh else _on_plane(fault, mag)
-                ):
-                    dips = [fault.dip_deg]
-                    if mesh and len(frame) > 1 and fault.dip_deg < 90 and "dip_deg" in needs:
-                        dips = _mean_dips_deg(segment, length_km, int(n_s))
-                    families.append(
-                        (
-                            rate * share,
-                            length_km,
-                            width_km,
-                            *ranges,
-                            math.inf if whole and gmm_class.reach_km(mag) >= 0 else gmm_class.reach_km(mag),
-                            n_s,
-                            n_w,
-                            *common,
-                            len(kinds),
-                            len(dips),
-                            owner,
-                            folds,
-                        )
-                    )
-                    kinds += [(mag, fault.rake_deg, dip_deg, width_km) for dip_deg in dips]
-                    owners += [owner] * len(dips)
+            for family, its_kinds in _families(fault, mesh, segment, recurrence, gmm_class):
+                families.append((*family, first, first + len(frame), len(kinds), len(its_kinds), owner))
+                kinds += its_kinds
+                owners += [owner] * len(its_kinds)
             first += len(frame)
         self.fault_of_kind = np.array(owners, np.int32)
         self.kinds = Kinds(*np.transpose(kinds))
@@ -193,6 +153,42 @@ def _terms(
         if chosen := [index for index, shape in enumerate(shapes) if isinstance(shape, kind)]:
             term = make([(cast(Any, shapes[index]), members[index][1]) for index in chosen], gmm_class)
             yield term, chosen
+
+
+def _families(
+    fault: Fault,
+    mesh: FaultMesh | None,
+    segments: NDArray[np.void],
+    recurrence: Recurrence,
+    gmm_class: GmmClass,
+) -> Iterator[tuple[tuple[float, ...], list[tuple[float, ...]]]]:
+    """Each family's record as far as its `turn`; and the magnitude, rake, dip and width of each of its kinds."""
+    needs, is_bent = {name for branch in gmm_class.branches for name in branch.model.needs}, len(segments) > 1
+    folds = not is_bent and abs(segments["dx"] * segments["width"])[0] < _SKEW_KM and "rhypo_km" not in needs
+    for mag, rate, turn in zip(recurrence.mags, recurrence.rates_per_yr, _turns(recurrence), strict=True):
+        reach_km, height_km = gmm_class.reach_km(mag), math.inf
+        if gmm_class.max_distance_to == "trace-end" and reach_km >= 0:
+            reach_km = math.inf
+        if gmm_class.needs_geometry:
+            height_km = _SMALL_HEIGHT_KM if mag < _SMALL_MAG else _HEIGHT_KM
+        sizes = _on_mesh(fault, mesh, mag) if mesh else _on_plane(fault, mag)
+        for share, length_km, width_km, *ranges, n_s, n_w in sizes:
+            dips = [fault.dip_deg]
+            if mesh and is_bent and fault.dip_deg < 90 and "dip_deg" in needs:
+                dips = _mean_dips_deg(segments, length_km, int(n_s))
+            family = rate * share, length_km, width_km, *ranges, reach_km, height_km, n_s, n_w, folds, turn
+            yield family, [(mag, fault.rake_deg, dip_deg, width_km) for dip_deg in dips]
+
+
+def _turns(recurrence: Recurrence) -> list[int]:
+    """1 and 2 for each pair of magnitudes that may halve their rows, since enough like them follow. Otherwise 0."""
+    steps = np.abs(np.diff(np.log(recurrence.rates_per_yr)))
+    is_alike = (np.diff(recurrence.mags) < _ALIKE_MAGS) & (steps < math.log(_ALIKE_RATES))
+    turns = [0] * len(recurrence.mags)
+    for number in range(0, len(turns), 2):
+        if is_alike[number : number + 1 + _LAST_MAGS].sum() > _LAST_MAGS:
+            turns[number : number + 2] = 1, 2
+    return turns
 
 
 def _segments(fault: Fault, mesh: FaultMesh | None) -> tuple[Floats, NDArray[np.void]]:
