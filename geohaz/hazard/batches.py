@@ -40,7 +40,7 @@ def angle(y: Lanes, x: Lanes) -> Lanes:
 
 # Rows of `Ruptures.values`. Those after RRUP are filled only for models that use several distances.
 RATE, RJB, RRUP, RX, RY0, RHYPO, TOP, HYPO_DEPTH = range(N_VALUES := 8)
-BATCH = 32768  # ruptures at a time: few enough for the processor's cache, and enough to hide Python's time
+BATCH = 65536  # ruptures at a time: few enough for the processor's cache, and enough to hide Python's time
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from enum import Flag, auto
-from functools import cache, partial
+from functools import cache
 from itertools import groupby, product
 from operator import attrgetter
 from typing import TypeAlias
@@ -26,6 +26,7 @@ NODES_PER_ROOT_KM = 32  # table rows are even in √distance: 0.2 km apart at 10
 
 _SHARED_MAG_STEP = 0.05
 _DISTANCE_ROW = {"rjb": RJB, "rrup": RRUP}
+_METHOD = {row: method for method, row in _DISTANCE_ROW.items()}
 
 
 RuptureAdder: TypeAlias = Callable[[Ruptures | Iterable[Ruptures], Floats], None]
@@ -67,7 +68,7 @@ class Exceedance:
         self._tabled = [method for method in _DISTANCE_ROW if method in self.predictor.by_method]
         self._same_rake: dict[float, float] = {}
         self._rake_by_answer: dict[bytes, float] = {}
-        self._rows = {way: Rows(self._row_length) for way in self._tabled}
+        self._rows = Rows(self._row_length)
         self.footprint_bytes = 0  # of what terms have computed with it, and keep
 
     @property
@@ -76,20 +77,18 @@ class Exceedance:
 
     @property
     def kept_bytes(self) -> int:
-        return self.footprint_bytes + sum(rows.values.nbytes for rows in self._rows.values())
+        return self.footprint_bytes + self._rows.values.nbytes
 
     def adder(self, kinds: Kinds, per_root_km: int = NODES_PER_ROOT_KM) -> RuptureAdder:
         """A function that adds up ruptures. Those of other kinds than these have no tables, and run directly."""
 
         @cache
-        def tabled() -> tuple[dict[str, Table], list[tuple[Ints, Floats | None]]]:
+        def tabled() -> tuple[Table, list[tuple[Ints, Floats | None]]]:
             """Made when the first rupture is in range."""
             distinct, shares = self._tabled_kinds(kinds, per_root_km)
             nodes = int(math.sqrt(self._farthest_km) * per_root_km) + 3
-            return {
-                way: Table(rows, distinct, nodes, per_root_km, partial(self._chances, way))
-                for way, rows in self._rows.items()
-            }, shares
+            distances = [_DISTANCE_ROW[method] for method in self._tabled]
+            return Table(self._rows, distinct, nodes, per_root_km, distances, self._chances), shares
 
         def add(batches: Ruptures | Iterable[Ruptures], rates: Floats) -> None:
             sums = rates.reshape(len(rates), -1, self._row_length)
@@ -101,12 +100,12 @@ class Exceedance:
                 weights, has_tables = [values[RATE]], bool(self._tabled) and ruptures.kinds is kinds
                 if Keep.MOMENTS in self.keep:
                     weights += [values[RATE] * ruptures.kinds.mag[kind], values[RATE] * values[RRUP]]
-                tables, shares = tabled() if has_tables else ({}, [])
-                for way, table in tables.items():
-                    position = np.sqrt(values[_DISTANCE_ROW[way]]) * per_root_km
+                if has_tables:
+                    table, shares = tabled()
                     for (channel, weight), (index, share) in product(enumerate(weights), shares):
-                        shared = weight if share is None else weight * share[kind]
-                        table.add(site, kind, index, shared, position, sums, channel)
+                        table.add(
+                            ruptures, index, weight if share is None else weight * share[kind], sums, channel
+                        )
                 if not has_tables or DIRECT in self.predictor.by_method:
                     scenarios, method = ruptures.scenarios(self.ground), DIRECT if has_tables else None
                     self._add_direct(site.astype(np.int32), scenarios, method, weights, pools, sums)
@@ -182,11 +181,11 @@ class Exceedance:
                 self._same_rake[rake] = self._rake_by_answer.setdefault(answer.round(10).tobytes(), rake)
         return np.array([self._same_rake.get(rake, rake) for rake in rakes.tolist()])[index]
 
-    def _chances(self, method: str, mag: Floats, rake_deg: Floats, distance_km: Floats) -> Floats:
-        """The weighted chances of the models of one method: by channel, measure and level; and by scenario."""
+    def _chances(self, distance: int, mag: Floats, rake_deg: Floats, distance_km: Floats) -> Floats:
+        """The weighted chances of the models that read one distance: by channel, measure and level; and by scenario."""
         scenarios = Scenarios.of(mag, distance_km, distance_km, rake_deg, self.ground)
         chances = np.zeros((*self._chance_shape, len(scenarios.mag)), np.float32)
-        for prediction in self.predictor(scenarios, method):
+        for prediction in self.predictor(scenarios, _METHOD[distance]):
             measure = prediction.measure
             prediction.add(self.ln_levels[measure], chances[prediction.channel, measure], prediction.weight)
         return chances.reshape(self._row_length, -1)

@@ -1,16 +1,20 @@
 """Tables of exceedance by magnitude and distance. A block of distances is computed when a rupture first needs it."""
 
+import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import reduce
 
 import numpy as np
 
-from geohaz.core.arrays import Floats, Ints
+from geohaz.core.arrays import Bools, Floats, Ints
 from geohaz.core.compiled import inlined, kernel
 from geohaz.core.lanes import SINGLES, aligned_zeros, load, store
+from geohaz.hazard.batches import Ruptures
 
 _BLOCK = 32  # distance nodes
 _BLOCKS_AT_ONCE = 256
+_SAME = 0.001  # two distances that differ by this share are taken as one, at their mean
 _ROWS_IN_HAND = 4096  # of several sites
 _ROWS_AT_ONCE = 256  # of one site, that are summed in single precision
 _WIDE = 4 * SINGLES
@@ -35,7 +39,11 @@ class Rows:
 
 
 class Table:
-    """Some (magnitude, rake) pairs at `nodes` distances, of which there are `per_root_km` to a √km."""
+    """Some (magnitude, rake) pairs at `nodes` distances, of which there are `per_root_km` to a √km.
+
+    Models read one of one or two `distances`, which are rows of `Ruptures.values`, and each distance has its own part
+    of the table. With two, a third part is their sum: it serves the ruptures for which both are much the same.
+    """
 
     def __init__(
         self,
@@ -43,50 +51,54 @@ class Table:
         kinds: Floats,
         nodes: int,
         per_root_km: int,
-        chances: Callable[[Floats, Floats, Floats], Floats],
+        distances: Sequence[int],
+        chances: Callable[[int, Floats, Floats, Floats], Floats],
     ) -> None:
-        """Given magnitudes, rakes and distances in km, `chances` gives a column for each."""
+        """Given one of the distances, then magnitudes, rakes and its values in km, `chances` gives a column for each."""
         self._rows, self._kinds, self._per_root_km, self._chances = rows, kinds, per_root_km, chances
-        self._nodes, self._fills = nodes, 0
-        self._first: Ints = np.full((len(kinds), -(-nodes // _BLOCK)), -1)
+        self._distances, self._nodes, self._fills = distances, nodes, 0
+        self._first: Ints = np.full((2 * len(distances) - 1, len(kinds), -(-nodes // _BLOCK)), -1)
 
-    def add(
-        self, site: Ints, kind: Ints, index: Ints, rate: Floats, position: Floats, sums: Floats, channel: int
-    ) -> None:
-        """Add the rates of some ruptures, as `_look_up` describes."""
+    def add(self, ruptures: Ruptures, index: Ints, rate: Floats, sums: Floats, channel: int) -> None:
+        """Add the ruptures at these annual rates, as `_look_up` describes."""
+        done = 0
+        while done < ruptures.count:
+            first, rest = (
+                self._first,
+                slice(done, ruptures.count),
+            )  # before the values, which a thread replaces first
+            distances_km = (ruptures.values[self._distances[end], rest] for end in (0, -1))
+            lacking = np.zeros(first.shape, bool)
+            done += _look_up(
+                *(ruptures.site[rest], ruptures.kind[rest], index, rate[rest], *distances_km),
+                *(self._per_root_km, self._nodes, first, self._rows.values, lacking, sums, channel),
+            )
+            if done < ruptures.count:
+                self._fill(lacking | (lacking.any(axis=(1, 2), keepdims=True) & (self._fills >= _FILLS)))
 
-        def look_up(start: int) -> int:
-            first = self._first  # before the values, which another thread replaces earlier than this
-            ruptures = site[start:], kind[start:], index, rate[start:], position[start:]
-            return _look_up(*ruptures, self._nodes, first, self._rows.values, sums, channel)
-
-        if (done := look_up(0)) < len(site):
-            node = np.minimum(position[done:].astype(int), self._nodes - 2)
-            wanted, table = np.full(self._first.shape, self._fills >= _FILLS), index[kind[done:]]
-            wanted[table, node // _BLOCK] = wanted[table, (node + 1) // _BLOCK] = True
-            self._fill(wanted)
-            look_up(done)
-
-    def _fill(self, wanted: Ints) -> None:
+    def _fill(self, wanted: Bools) -> None:
         """Find or compute the wanted blocks. Other threads may be reading the rest."""
         rows = self._rows
         with rows.lock:
-            first = self._first.copy()
-            table, block = np.nonzero(wanted & (first < 0))
-            columns = self._kinds[table], block, np.full(len(block), self._per_root_km)
-            keys = list(map(tuple, np.column_stack(columns).tolist()))
-            new = [key for key in keys if key not in rows.first]
-            rows.make_room(len(new))
-            for start in range(0, len(new), _BLOCKS_AT_ONCE):
-                some, used = new[start : start + _BLOCKS_AT_ONCE], _BLOCK * len(rows.first)
-                mag, rake_deg, number, _ = np.array(some).T[:, :, None]
-                distance_km = ((number * _BLOCK + np.arange(_BLOCK)) / self._per_root_km) ** 2
-                end = used + distance_km.size
-                chances = self._chances(mag, rake_deg, distance_km)
-                rows.values[used:end, : len(chances)] = chances.T
-                rows.first.update(zip(some, range(used, end, _BLOCK), strict=True))
-            first[table, block] = [rows.first[key] for key in keys]
-            self._first, self._fills = first, self._fills + bool(new)
+            first, used = self._first.copy(), len(rows.first)
+            for part, distances in enumerate([*zip(self._distances), self._distances][: len(first)]):
+                table, block = np.nonzero(wanted[part] & (first[part] < 0))
+                columns = self._kinds[table], block, np.full((len(block), 2), (self._per_root_km, part))
+                keys = list(map(tuple, np.column_stack(columns).tolist()))
+                self._compute([key for key in keys if key not in rows.first], distances)
+                first[part, table, block] = [rows.first[key] for key in keys]
+            self._first, self._fills = first, self._fills + (len(rows.first) > used)
+
+    def _compute(self, keys: Sequence[tuple[float, ...]], distances: Sequence[int]) -> None:
+        rows = self._rows
+        rows.make_room(len(keys))
+        for start in range(0, len(keys), _BLOCKS_AT_ONCE):
+            some, used = keys[start : start + _BLOCKS_AT_ONCE], _BLOCK * len(rows.first)
+            mag, rake_deg, number, *_ = np.array(some).T[:, :, None]
+            distance_km = ((number * _BLOCK + np.arange(_BLOCK)) / self._per_root_km) ** 2
+            chances = reduce(np.add, (self._chances(each, mag, rake_deg, distance_km) for each in distances))
+            rows.values[used : used + distance_km.size, : len(chances)] = chances.T
+            rows.first.update(zip(some, range(used, used + distance_km.size, _BLOCK), strict=True))
 
 
 @kernel
@@ -95,10 +107,13 @@ def _look_up(
     kind: Ints,
     index: Ints,
     rate: Floats,
-    position: Floats,
+    one_km: Floats,
+    other_km: Floats,
+    per_root_km: int,
     nodes: int,
     first: Ints,
     rows: Floats,
+    lacking: Bools,
     sums: Floats,
     channel: int,
 ) -> int:
@@ -112,33 +127,42 @@ def _look_up(
         Each rupture's site, in runs of one site; its kind; and its annual rate.
     index : (kinds,)
         The table that each kind takes.
-    position : (ruptures,)
-        Its distance, as a fractional number of the `nodes`.
-    first : (tables, blocks)
-        The row at which each block starts, or -1.
+    one_km, other_km : (ruptures,)
+        Its two distances, which are the same if the table has one part.
+    first, lacking : (parts, tables, blocks)
+        The row at which each block starts, or -1; and a mask that gains the missing blocks that any rupture needs.
     rows : (rows, columns) float32
         Chances of exceedance. A column is a measure and level, and zeros pad them to whole `SINGLES`.
     sums : (sites, channels, columns)
         Gains the annual rates of exceedance, in one `channel`.
     """
-    stride, blocks, count, done = first.shape[1] * _BLOCK, first.reshape(-1), 0, 0
-    weights, total = np.zeros(len(first) * stride), np.empty(SINGLES)
-    room = _ROWS_IN_HAND + min(len(weights), 2 * len(site)) + 1
+    parts, tables, stride = first.shape[0], first.shape[1], first.shape[2] * _BLOCK
+    blocks, missing, count, done, is_whole = first.reshape(-1), lacking.reshape(-1), 0, 0, True
+    weights, total = np.zeros(len(blocks) * _BLOCK), np.empty(SINGLES)
+    room = _ROWS_IN_HAND + min(len(weights), 4 * len(site)) + 1
     used, share = np.empty(room, np.uint32), np.empty(room, np.float32)
-    runs, run_count = np.zeros((room, 2), np.int64), 0
+    runs, run_count = np.zeros((_ROWS_IN_HAND + room // _ROWS_AT_ONCE + 2, 2), np.int64), 0
     for i in range(len(site)):
-        node = min(int(position[i]), nodes - 2)
-        slot, outer = index[np.uint32(kind[i])] * stride + node, rate[i] * (position[i] - node)
-        count = _deposit(weights, np.uint32(slot), rate[i] - outer, used, count)
-        count = _deposit(weights, np.uint32(slot + 1), outer, used, count)
+        table, a_km, b_km = index[np.uint32(kind[i])], one_km[i], other_km[i]
+        if abs(a_km - b_km) > _SAME * a_km:
+            count = _deposit(
+                weights, table * stride, math.sqrt(a_km) * per_root_km, nodes, rate[i], used, count
+            )
+            table += tables
+        else:
+            table, b_km = table + (parts - 1) * tables, (a_km + b_km) / 2
+        count = _deposit(weights, table * stride, math.sqrt(b_km) * per_root_km, nodes, rate[i], used, count)
         if i + 1 < len(site) and site[i + 1] == site[i]:
             continue
-        for j in range(runs[run_count, 1], count):
+        for j in range(np.uint32(runs[run_count, 1]), np.uint32(count)):
             row = blocks[used[j] // _BLOCK]
             if row < 0:
-                return done
+                missing[used[j] // _BLOCK], is_whole = True, False
             share[j], weights[used[j]] = weights[used[j]], 0.0
-            used[j] = row + used[j] % _BLOCK
+            used[j] = row + used[j] % _BLOCK if is_whole else 0
+        if not is_whole:
+            count = run_count = 0
+            continue
         while runs[run_count, 1] < count:
             end = min(runs[run_count, 1] + _ROWS_AT_ONCE, count)
             runs[run_count, 0], runs[run_count + 1, 1], run_count = site[i], end, run_count + 1
@@ -149,11 +173,20 @@ def _look_up(
 
 
 @inlined
-def _deposit(weights: Floats, slot: np.uint32, rate: float, used: Ints, count: int) -> int:
-    """Add to `weights[slot]`, list the slot in `used[:count]` if it was empty, and return the new count."""
-    used[np.uint32(count)], before = slot, weights[slot]
-    weights[slot] = before + max(rate, 0.0)
-    return count + int((before == 0) & (rate > 0))
+def _deposit(
+    weights: Floats, start: int, position: float, nodes: int, rate: float, used: Ints, count: int
+) -> int:
+    """Share a rate between the two of `weights[start : start + nodes]` around a fractional `position`.
+
+    Those that were empty are appended to `used[:count]`. Returns the new count.
+    """
+    node = min(int(position), nodes - 2)
+    outer = rate * (position - node)
+    for slot, share in ((np.uint32(start + node), rate - outer), (np.uint32(start + node + 1), outer)):
+        used[np.uint32(count)], before = slot, weights[slot]
+        weights[slot] = before + max(share, 0.0)
+        count += (before == 0) & (share > 0)
+    return count
 
 
 @inlined

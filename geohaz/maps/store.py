@@ -44,6 +44,7 @@ if TYPE_CHECKING:
     from geohaz.model.sources.variants import Source
 
 _FEW_SOURCES = 500
+_KEPT_BYTES = 48e6
 _SITES_AT_ONCE = 512  # whose curves stay in the processor's cache
 _BLOCKS_AN_OPENING = 32  # GDAL keeps every block that it reads, until the file is closed
 
@@ -62,6 +63,7 @@ class StoredMap:
         self.folder, self.manifest, self._model = folder, manifest, model
         self._intact = set(manifest.files if model else ())  # given a model, it has just been written
         self._tile_readers = tile_readers or {}
+        self._rasters: dict[str, Floats] = {}
 
     @cached_property
     def thickness(self) -> SiteField | None:
@@ -146,10 +148,18 @@ class StoredMap:
         return path
 
     def raster(self, name: str) -> Floats:
-        """By row and column of the manifest's grid, even if the published raster is projected. Not kept in memory."""
+        """By row and column of the manifest's grid, even if the published raster is projected.
+
+        Only a map that is being written keeps any in memory, since each of its writers reads them all.
+        """
         grid = self.manifest.grid
+        if name in self._rasters:
+            return self._rasters[name].copy()
         with curve_reader(self.grid_file(name), grid, 1) as read:
-            return read(np.s_[0 : grid.rows, 0 : grid.columns])[..., 0]
+            values = read(np.s_[0 : grid.rows, 0 : grid.columns])[..., 0]
+        if self._tile_readers and (len(self._rasters) + 1) * values.nbytes < _KEPT_BYTES:
+            self._rasters[name] = values.copy()
+        return values
 
     def tile_reader(self, name: str, bands: int) -> AbstractContextManager[Callable[[Tile], Floats]]:
         """Yields a function that reads one of the grid's tiles from a file, by row, column and band."""

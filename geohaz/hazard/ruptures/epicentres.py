@@ -37,14 +37,17 @@ from geohaz.model.sources.distributed import Distributed, RuptureStyle
 from geohaz.model.sources.epicentres import Points, Zone
 
 _AREA_NODES_PER_ROOT_KM = 8  # an area averages over its distances, so it needs fewer nodes than a point
-_LATTICE_NODES_PER_ROOT_KM = 16  # so does a lattice; and if one of its points stands out, it is within 0.3%
+_MIDDLING_NODES_PER_ROOT_KM, _SMALL_ZONE_KM2 = (
+    16,
+    400.0,
+)  # a small zone, or a lattice of points, averages less
 _FEW_RUPTURES = 20_000  # up to this many at fixed strikes are summed one by one
 _LATTICE = (32, 4, 0.3)  # unless the models have no tables, and over 32 points lie 4 to a square of 0.3°
 _DOMINANT = (0.3, 0.15)  # even so, a point is if it has this share of the rate of nine squares of 0.15°
 _FEW_DEPTHS = 16  # if ruptures that are otherwise alike have more, each is shared between two of a ladder
 # The run warns where the last nodes before the distance limit give this share of the rate of a motion that matters.
 _EDGE_NODES, _EDGE_SHARE, _EDGE_LEVEL_G, _EDGE_RATE_PER_YR = 4, 0.5, 0.01, 5e-5
-_WEIGHTS_AT_ONCE = 1 << 17
+_WEIGHTS_AT_ONCE = 1 << 18
 _BUILDING = threading.Lock()  # so that two threads do not build the same spreaders
 
 Place = Zone | Points
@@ -332,12 +335,17 @@ def _alike_terms(
         if bare or areas:
             yield FootprintTerm(rectangles, [*bare, *areas], _AREA_NODES_PER_ROOT_KM)
         return
-    if areas:
-        yield FootprintTerm(rectangles, areas, NODES_PER_ROOT_KM if has_steps else _AREA_NODES_PER_ROOT_KM)
-    if bare:
-        yield FootprintTerm(
-            rectangles, bare, _LATTICE_NODES_PER_ROOT_KM if _is_lattice(bare) else NODES_PER_ROOT_KM
-        )
+    by_nodes: dict[int, list[tuple[Place, float]]] = defaultdict(list)
+    for place, rate in areas:
+        is_small = isinstance(place, Zone) and place.area_km2 < _SMALL_ZONE_KM2
+        nodes = _MIDDLING_NODES_PER_ROOT_KM if is_small else _AREA_NODES_PER_ROOT_KM
+        by_nodes[NODES_PER_ROOT_KM if has_steps else nodes].append((place, rate))
+    if bare and _is_lattice(bare):
+        alone = _dominant(points := pooled(bare))
+        by_nodes[_MIDDLING_NODES_PER_ROOT_KM] += [] if alone.all() else [(points.some(~alone), 1.0)]
+        bare = [(points.some(alone), 1.0)] if alone.any() else []
+    by_nodes[NODES_PER_ROOT_KM] += bare
+    yield from (FootprintTerm(rectangles, some, nodes) for nodes, some in by_nodes.items() if some)
 
 
 def _merged_zones(places: Sequence[tuple[Place, float]]) -> list[tuple[Zone, float]]:

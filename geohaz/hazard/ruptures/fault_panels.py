@@ -51,7 +51,7 @@ def panels(range_km: float, count: int, panel_km: float) -> tuple[int, int, floa
     Two ruptures either side of a panel's middle keep the mean, variance and skew of those that they replace.
     Returns the number of panels, the ruptures in each (1 or 2), and their offset as a share of a panel.
     """
-    number = int(range_km / panel_km) + 1 if panel_km > 1e-3 else count
+    number = int(range_km / panel_km) + 1 if panel_km > 1e-3 and count > 2 else count
     if 2 * number >= count:
         return count, 1, 0.0
     return number, 2, math.sqrt((1 - (number / count) ** 2) / 12)
@@ -143,6 +143,8 @@ def _sizes_km(near_km: float, least_km: float, merging: Merging) -> tuple[float,
 @inlined
 def _down_km(piece: np.void, family: np.void, near_km: float, least_km: float, merging: Merging) -> float:
     """The side down dip of a panel `near_km` away."""
+    if family["n_w"] <= 2:
+        return math.inf  # two rows are as few as a panel has
     spread_km, longest_km, growth = _sizes_km(near_km, least_km, merging)
     # A kilometre down dip changes the distances by this much at most.
     slope = _cos_dip(piece) + piece["dz"] * (piece["top"] + _depths(family)[1] * piece["dz"]) / max(

@@ -46,7 +46,7 @@ class Nodes:
     @classmethod
     def of(cls, rectangles: Rectangles, per_root_km: int) -> "Nodes":
         style, limit_km = rectangles.style, rectangles.gmm_class.max_distance_km
-        table_nodes = min(2 * per_root_km, NODES_PER_ROOT_KM)
+        table_nodes = min(2 * per_root_km, NODES_PER_ROOT_KM) if style.directional else NODES_PER_ROOT_KM
         azimuths = _azimuths(rectangles.extent_km) if style.directional else 1
         steps = math.ceil(_root_chord(limit_km) * per_root_km)
         spacing = steps / _root_chord(limit_km)
