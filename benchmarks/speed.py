@@ -42,7 +42,7 @@ def against_openquake(job: Job, folder: Path, target: int) -> Path:
         "PYTHONPYCACHEPREFIX": str(folder / "bytecode"),
     }  # as pip leaves it
     measure(*run, env=installed)  # compiles, if need be
-    ours, theirs = measure(*run, repeat=3, env=installed), job.openquake_cost()
+    ours, theirs = measure(*run, repeat=9, env=installed), job.openquake_cost()
     report(f"{job.name}: import, once", importing)
     report(f"{job.name}: geohaz, {job.sites:,} sites", ours)
     if theirs:
@@ -80,7 +80,8 @@ def state(folder: Path) -> None:
     model = against_openquake(STATE, folder, 500)
     costs = []
     for resolution in (0.025, 0.00625):
-        cost = make_map(model, folder, "--bounds", -83.5, 31.875, -78.25, 35.375, "--resolution", resolution)
+        options = "--bounds", -83.5, 31.875, -78.25, 35.375, "--resolution", resolution
+        cost = sorted((make_map(model, folder, *options) for _ in range(5)), key=lambda run: run.cpu_s)[2]
         costs.append((cells(folder), cost.cpu_s))
         report(f"state_benchmark: map of {cells(folder):,} cells", cost)
     per_cell_s = further_cell_s(costs)

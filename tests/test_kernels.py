@@ -22,6 +22,7 @@ import geohaz
 from geohaz.gmm.sampled import GmpeTable, Sampled
 from geohaz.gmm.sampling import Span, sample
 from geohaz.io.gis.rasters import Raster, write_raster
+from geohaz.maps.reading import levels_at
 from geohaz.motion.accelerogram import Accelerogram
 from geohaz.motion.finite_fault import Plane, Rupture, SubeventRule
 from geohaz.motion.oscillator import rotd50_g
@@ -128,6 +129,8 @@ def results(folder):
         values[name] = curves.annual_rate["rock", "SA(0.2)"]
     straight = geohaz.load_model(folder / "straight")
     values["listed"] = [geohaz.deaggregate(straight, 0.55, 0.1, imt="PGA", level_g=0.02).annual_rate]
+    curves = np.float32([[0.1, 0.01, 1e-3, 1e-4], [0.1, 0.01, 0, 0]])
+    values["reading"] = levels_at(np.array([0.01, 0.1, 0.3, 1]), curves, [2e-3])[0]
     shaking_g = 0.05 * np.random.default_rng(1).standard_normal(64) * np.hanning(64)
     np.savetxt(folder / "record.txt", shaking_g)
     (folder / "soil.csv").write_text(

@@ -17,7 +17,7 @@ from geohaz.hazard.groups import Group, Groups
 from geohaz.hazard.terms import Adder, Check
 from geohaz.model.model import Model
 
-_SITES_AT_ONCE = 1024  # their curves stay in the processor's cache while the terms add to them
+_SITES_AT_ONCE = 512  # their curves stay in the processor's cache while the terms add to them
 _RATES_A_JOB = 4_000_000
 _MOST_BRANCH_TABLE_BYTES = 1.5e9
 _MOST_PREPARED_BYTES = 6e8  # of all the grounds whose tables are kept

@@ -54,25 +54,23 @@ class Table:
         distances: Sequence[int],
         chances: Callable[[int, Floats, Floats, Floats], Floats],
     ) -> None:
-        """Given one of the distances, then magnitudes, rakes and its values in km, `chances` gives a column for each."""
+        """Given one of the distances, and magnitudes, rakes and km, `chances` gives a column for each."""
         self._rows, self._kinds, self._per_root_km, self._chances = rows, kinds, per_root_km, chances
         self._distances, self._nodes, self._fills = distances, nodes, 0
         self._first: Ints = np.full((2 * len(distances) - 1, len(kinds), -(-nodes // _BLOCK)), -1)
 
     def add(self, ruptures: Ruptures, index: Ints, rate: Floats, sums: Floats, channel: int) -> None:
         """Add the ruptures at these annual rates, as `_look_up` describes."""
-        done = 0
+        done, sizes = 0, (self._per_root_km, self._nodes)
         while done < ruptures.count:
-            first, rest = (
-                self._first,
-                slice(done, ruptures.count),
-            )  # before the values, which a thread replaces first
-            distances_km = (ruptures.values[self._distances[end], rest] for end in (0, -1))
-            lacking = np.zeros(first.shape, bool)
-            done += _look_up(
-                *(ruptures.site[rest], ruptures.kind[rest], index, rate[rest], *distances_km),
-                *(self._per_root_km, self._nodes, first, self._rows.values, lacking, sums, channel),
+            first = self._first  # before the values, which another thread replaces earlier than this
+            rest, lacking = slice(done, ruptures.count), np.zeros(first.shape, bool)
+            distances_km = (
+                ruptures.values[self._distances[0], rest],
+                ruptures.values[self._distances[-1], rest],
             )
+            listed = ruptures.site[rest], ruptures.kind[rest], index, rate[rest], *distances_km
+            done += _look_up(*listed, *sizes, first, self._rows.values, lacking, sums, channel)
             if done < ruptures.count:
                 self._fill(lacking | (lacking.any(axis=(1, 2), keepdims=True) & (self._fills >= _FILLS)))
 

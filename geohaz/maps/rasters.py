@@ -13,12 +13,13 @@ from geohaz.core.errors import note, warn
 from geohaz.core.grid import Tile
 from geohaz.core.measures import Imt, spectral
 from geohaz.core.probabilities import Probability
-from geohaz.hazard.curves import Reading, causes, describe, level_at
+from geohaz.hazard.curves import Reading, causes, describe
 from geohaz.io.gis.rasters import Raster, read_raster, write_raster
 from geohaz.io.staging import Staging
 from geohaz.maps import manifest as files
 from geohaz.maps.cells import MapCells
 from geohaz.maps.manifest import Extra, Manifest, Picture
+from geohaz.maps.reading import levels_at
 from geohaz.maps.store import curve_writer
 from geohaz.maps.tiles import Tiles
 from geohaz.model.conditions import THICKNESS
@@ -141,7 +142,7 @@ class MapRasters:
             for tile in plan.grid.tiles():
                 rates = read(tile)
                 store(tile, rates)
-                motions[:, tile[0], tile[1]], tile_readings = level_at(levels, rates, annual_rates)
+                motions[:, tile[0], tile[1]], tile_readings = levels_at(levels, rates, annual_rates)
                 for counts, annual_rate, reading in zip(readings, annual_rates, tile_readings, strict=True):
                     cause = (
                         causes(levels, rates, annual_rate, reading, imt.unit) if reading.any() else reading

@@ -6,6 +6,7 @@ from scipy.stats import norm
 
 from geohaz.hazard.curves import STANDARD_LEVELS_G as LEVELS
 from geohaz.hazard.curves import Reading, level_at, rate_at
+from geohaz.maps.reading import levels_at
 
 MEDIANS = np.geomspace(0.005, 1, 40)
 CURVES = 0.002 * norm.sf(np.log(LEVELS / MEDIANS[:, None]) / 0.6)
@@ -28,3 +29,17 @@ def test_values_off_the_curve_are_never_clamped():
     assert list(reading) == [Reading.BELOW, Reading.ABOVE, Reading.BELOW, Reading.AT_END]
     assert np.isnan(found[:3]).all()
     assert 0.4 <= found[3] <= 0.5
+
+
+def test_the_compiled_reading_of_a_map_is_the_plain_one():
+    random, levels = np.random.default_rng(2), np.cumprod(np.linspace(1.2, 2.5, 9)) / 1000
+    falls = random.exponential(1.2, (30, 20, 9)) * (random.random((30, 20, 9)) > 0.1)
+    rates = np.exp(random.uniform(-9, 2, (30, 20, 1)) - falls.cumsum(axis=-1)).astype(np.float32)
+    rates[np.arange(9) >= random.integers(0, 20, (30, 20, 1))] = 0
+    rates[3] = np.nan
+    (values, readings), (plain, plain_readings) = (
+        read(levels, rates, [2e-3, 4e-4]) for read in (levels_at, level_at)
+    )
+    assert np.unique(plain_readings).tolist() == [0, 1, 2, 3]
+    np.testing.assert_array_equal(readings, plain_readings)
+    np.testing.assert_allclose(values, plain, rtol=1e-9)

@@ -177,9 +177,12 @@ def _measure_edges(
         store(work, (_STEPS + 1, edge), starting[1] + shifted(before[1], ending[1]))
         store(work, (_STEPS + 2, edge), starting[2] + shifted(before[2], ending[2]))
         at_site, before = at_site - starting[0] - ending[0], ending
-        u = least(d * (per_root_km / (nodes - 1)) ** 2, 1.0)
-        slope = 2.0 * _crossing(u) - u * (1.0 - u * u) * root(1.0 - u * u) * (1 / 3)
-        at_last += slope * (where(start_node >= nodes, at_start, 0.0) + where(end_node >= nodes, at_end, 0.0))
+        if lowest(where(farther >= nodes, first, nodes)) < nodes:
+            u = least(d * (per_root_km / (nodes - 1)) ** 2, 1.0)
+            slope = 2.0 * _crossing(u) - u * (1.0 - u * u) * root(1.0 - u * u) * (1 / 3)
+            at_last += slope * (
+                where(start_node >= nodes, at_start, 0.0) + where(end_node >= nodes, at_end, 0.0)
+            )
     return summed(at_site), summed(at_last), int(lowest(low)), int(highest(high))
 
 
