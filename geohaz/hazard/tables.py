@@ -14,7 +14,7 @@ from geohaz.hazard.batches import Ruptures
 
 _BLOCK = 32  # distance nodes
 _BLOCKS_AT_ONCE = 256
-_SAME = 0.001  # two distances that differ by this share are taken as one, at their mean
+_SAME = 1e-9  # two distances that differ by this share are one
 _ROWS_IN_HAND = 4096  # of several sites
 _ROWS_AT_ONCE = 256  # of one site, that are summed in single precision
 _WIDE = 4 * SINGLES
@@ -42,7 +42,8 @@ class Table:
     """Some (magnitude, rake) pairs at `nodes` distances, of which there are `per_root_km` to a √km.
 
     Models read one of one or two `distances`, which are rows of `Ruptures.values`, and each distance has its own part
-    of the table. With two, a third part is their sum: it serves the ruptures for which both are much the same.
+    of the table. With two, a third part is their sum: it serves the ruptures for which both are the same, as they are
+    on a vertical fault that reaches the surface.
     """
 
     def __init__(
@@ -148,7 +149,7 @@ def _look_up(
             )
             table += tables
         else:
-            table, b_km = table + (parts - 1) * tables, (a_km + b_km) / 2
+            table += (parts - 1) * tables
         count = _deposit(weights, table * stride, math.sqrt(b_km) * per_root_km, nodes, rate[i], used, count)
         if i + 1 < len(site) and site[i + 1] == site[i]:
             continue
