@@ -18,9 +18,8 @@ _SAME = 1e-9  # two distances that differ by this share are one
 _ROWS_IN_HAND = 4096  # of several sites
 _ROWS_AT_ONCE = 256  # of one site, that are summed in single precision
 _WIDE = 4 * SINGLES
-_FILLS = (
-    6  # a table that has lacked blocks this often is filled whole, since a run of the models has a fixed cost
-)
+# A table that has lacked blocks this often is filled whole, since a run of the models has a fixed cost.
+_FILLS = 6
 
 
 class Rows:

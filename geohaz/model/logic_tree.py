@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
 from geohaz.core.errors import GeohazError
@@ -118,7 +119,7 @@ class Path:
         """The choices by the points' names, for comparing paths."""
         return tuple((point.name, i) for point, i in self.choices)
 
-    @property
+    @cached_property
     def weight(self) -> float:
         return math.prod(point.branches[i].weight for point, i in self.choices)
 

@@ -298,7 +298,7 @@ def _warn_of_gmms(model: Model, sites: Floats, vs30s: list[float]) -> None:
             (source, variant)
             for source in model.sources
             for variant in source.variants
-            if variant.path.weight and variant.gmm_class == name
+            if variant.gmm_class == name and variant.path.weight
         ]
         if not len(mags := np.concatenate([[], *(variant.recurrence.mags for _, variant in pairs)])):
             continue

@@ -52,7 +52,10 @@ class Points:
 
     @property
     def outline(self) -> shapely.Geometry:
-        return shapely.convex_hull(shapely.linestrings(np.tile(self.lon, 2), np.tile(self.lat, 2)))
+        closed = (
+            np.append(degrees, degrees[0]) for degrees in (self.lon, self.lat)
+        )  # a line needs two points
+        return shapely.convex_hull(shapely.linestrings(*closed))
 
     @property
     def total_factor(self) -> float:
