@@ -5,6 +5,7 @@ import json
 import re
 import shutil
 import sys
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
@@ -39,12 +40,20 @@ class Job:
         (folder / "job.ini").write_text(text)
         return folder / "job.ini"
 
-    def run_openquake(self, oq: str) -> None:
+    def run_openquake(self, oq: str, in_pauses: Callable[[], None] | None = None) -> None:
         folder = CACHE / self.name
         shutil.rmtree(folder, ignore_errors=True)
         job = self.copy_to(folder, shortcuts=True)
         cost = measure(
-            oq, "run", job, "-e", "csv", "-p", f"export_dir={folder.resolve()}", env={"OQ_DISTRIBUTE": "no"}
+            oq,
+            "run",
+            job,
+            "-e",
+            "csv",
+            "-p",
+            f"export_dir={folder.resolve()}",
+            env={"OQ_DISTRIBUTE": "no"},
+            in_pauses=in_pauses,
         )
         (folder / "cost.json").write_text(json.dumps(asdict(cost)))
 

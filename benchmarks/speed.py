@@ -13,6 +13,7 @@ import shutil
 import tempfile
 import time
 import warnings
+from dataclasses import astuple
 from pathlib import Path
 
 import australia
@@ -42,9 +43,15 @@ def against_openquake(job: Job, folder: Path, target: int) -> Path:
         "PYTHONPYCACHEPREFIX": str(folder / "bytecode"),
     }  # as pip leaves it
     measure(*run, env=installed)  # compiles, if need be
-    ours, theirs = measure(*run, repeat=9, env=installed), job.openquake_cost()
+    costs = []
+    if ARGUMENTS.openquake:
+        job.run_openquake(ARGUMENTS.openquake, lambda: costs.append(measure(*run, env=installed)))
+    costs = costs or [measure(*run, env=installed) for _ in range(9)]
+    ours, theirs = Cost(*np.mean([astuple(cost) for cost in costs], axis=0)), job.openquake_cost()
     report(f"{job.name}: import, once", importing)
     report(f"{job.name}: geohaz, {job.sites:,} sites", ours)
+    cpu_s = [cost.cpu_s for cost in costs]
+    print(f"  the mean of {len(costs)} runs, of {min(cpu_s):.2f} to {max(cpu_s):.2f} CPU s")
     if theirs:
         report(f"{job.name}: OpenQuake", theirs)
         print(f"  {theirs.cpu_s / ours.cpu_s:,.0f} times less CPU; the target is {target}")
@@ -233,7 +240,5 @@ parser.add_argument("parts", nargs="*", default=list(PARTS))
 ARGUMENTS = parser.parse_args()
 warnings.simplefilter("ignore", geohaz.GeohazWarning)
 for name in ARGUMENTS.parts:
-    if ARGUMENTS.openquake and name in ("state", "dipping"):
-        {"state": STATE, "dipping": DIPPING}[name].run_openquake(ARGUMENTS.openquake)
     with tempfile.TemporaryDirectory() as scratch:
         PARTS[name](Path(scratch))

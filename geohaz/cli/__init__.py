@@ -1,11 +1,13 @@
 """The `geohaz` command: one verb a file. Heavy imports stay inside the verbs, so that it starts quickly."""
 
+import atexit
 import gc
 import io
 import logging
 import os
 import sys
 import warnings
+from contextlib import suppress
 
 from geohaz.core.errors import GeohazError, GeohazWarning, naming_flags
 
@@ -55,7 +57,21 @@ def run() -> None:
     """The installed command: `main`, in a process that is set up for one short job."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # geohaz has threads of its own; idle ones only spin
     gc.set_threshold(400_000)  # importing makes many objects, and next to no garbage
+    succeeded = False
+
+    @atexit.register  # before any library's own, so that it runs after them
+    def leave() -> None:
+        """Every file is closed by now, so the libraries need not be taken apart, which is slow."""
+        if succeeded:
+            with suppress(OSError, ValueError, AttributeError):  # then Python's own ending reports it
+                sys.stdout.flush()
+                sys.stderr.flush()
+                os._exit(0)
+
     try:
         main()
+    except SystemExit as ending:
+        succeeded = not ending.code
+        raise
     finally:
-        gc.freeze()  # nor is any worth collecting on the way out
+        gc.freeze()  # nor is any garbage worth collecting on the way out

@@ -106,7 +106,7 @@ def _check_version(version: str) -> None:
 
 
 _FEW_TILES, _FEW_CELLS, _BAND_ROWS = 16, 500, 4
-_DISK_PER_TILE_BYTE = 1.7  # the tiles, and then the result beside them
+_DISK_PER_TILE_BYTE = 1.9  # the tiles, and then the result beside them
 
 
 Progress: TypeAlias = Callable[[str, int, int], None]  # a stage's name, its steps done, and its steps in all

@@ -1,7 +1,7 @@
 """The engine's shortcuts against the plain sum in brute_force.py: within 0.5% in ground motion.
 
 Worst misfits: 0.13% at the 18 towns (8 measures, 4 probabilities); 0.35% for each kind of source, also at
-68°S on the antimeridian; 0.18% for a zone that the distance limit cuts; 0.41% for merged far ruptures.
+68°S on the antimeridian; 0.45% for a zone that the distance limit cuts; 0.13% for merged far ruptures.
 
 The engine softens the distance limit over one distance node, so a point source within about 1 km of it counts
 in part. The run warns where the last four nodes (10 km of a zone, at a limit of 100 km) exceed 0.01 g more
@@ -24,6 +24,7 @@ from geohaz.core.bundled import LAYERS_DIR
 from geohaz.hazard.curves import STANDARD_LEVELS_G, level_at
 from geohaz.hazard.engine import Engine
 from geohaz.hazard.exceedance import Keep
+from geohaz.hazard.ruptures import epicentres
 from geohaz.hazard.ruptures import faults as floating
 from geohaz.io.gis.rasters import Raster, write_raster
 from geohaz.io.gis.sites import read_sites
@@ -195,3 +196,19 @@ def test_merging_on_the_dipping_fault_benchmark(tmp_path, monkeypatch):
     together, *alone = np.nanmax(np.abs(np.divide(*motions) - 1), axis=(0, 1, 3))
     print(f"worst misfit {together:.3%}, and {max(alone):.3%} for one model")
     assert 0 < max(together, *alone) < 0.005
+
+
+@pytest.mark.filterwarnings("ignore:ground-motion models are used")
+@pytest.mark.parametrize("side_km", [1, 10, 30])
+def test_one_model_near_a_small_shallow_zone(tmp_path, monkeypatch, side_km):
+    """Against rings that are six times as fine. This model has a kink at 10 km."""
+    half_deg, values = side_km / 222, {**GR, "a_value": 3.5, "depth_km": 2}
+    layers = {"one": [(box(-half_deg, -half_deg, half_deg, half_deg), values)]}
+    model = load_model(write_model(tmp_path, layers, '{ name = "ab1995" }', CUT))
+    lon, levels_g, motions = np.geomspace(0.003, 2, 300), np.geomspace(1e-4, 8, 400), []
+    for _ in range(2):
+        rates = Engine(model, model.imts[:1], levels_g).rates(lon, 0 * lon)
+        motions.append(level_at(levels_g, rates, [2e-3, 4e-4, 1e-4, 1e-5])[0])
+        monkeypatch.setattr(epicentres, "_AREA_NODES_PER_ROOT_KM", 48)
+        monkeypatch.setattr(epicentres, "_MIDDLING_NODES_PER_ROOT_KM", 96)
+    assert 0 < np.nanmax(np.abs(np.divide(*motions) - 1)) < TOLERANCE

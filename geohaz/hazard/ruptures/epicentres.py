@@ -6,7 +6,7 @@ rung on each side; if the jump is in a depth that changes with the rupture's siz
 
 Points of fixed strike are summed on distance and azimuth nodes if they have over 20,000 ruptures, or if they form a
 lattice and the models read several distances. A point of dipping ruptures that dominates its neighbourhood is still
-summed by itself.
+summed by itself. Other points lie on finer rings if they are scattered, or dominate their part of a lattice.
 """
 
 import math

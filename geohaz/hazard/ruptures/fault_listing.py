@@ -88,10 +88,8 @@ def _add_column(
     """
     rows, sides, shift = panels(family["w_range"], family["n_w"], run["down"])
     count, down = rows * sides, family["w_range"] / rows
-    rate, shared = (
-        family["rate"] * run["share"] / (run["columns"] * count),
-        count & -2 if turn and count > 3 else 0,
-    )
+    rate = family["rate"] * run["share"] / (run["columns"] * count)
+    shared = count - count % 2 if turn and count > 3 else 0
     for row in range(count):
         panel, side = (row >> 1, row & 1) if sides == 2 else (row, 0)
         w0, at = family["w"] + (panel + 0.5 + (2 * side - 1) * shift) * down, np.uint32(waiting)
@@ -119,8 +117,8 @@ def fill(
 ) -> tuple[int, int]:
     """List the ruptures that are in range of each site, with their distances. A job is one family at one site.
 
-    Each job places the site against the fault's pieces, merges distant ruptures into
-    panels, and lists what is left for `measure`. Returns the next job, and the count of ruptures.
+    The site is placed once against a fault's pieces. Each job then merges ruptures into panels, and lists what is
+    left for `measure`. Returns the next job, and the count of ruptures.
 
     Parameters
     ----------
@@ -162,11 +160,9 @@ def fill(
                     if family["turn"] and run["twins"]:
                         turn, twins = family["turn"] + twins + (twins >> 1), twins + 1
                     waiting = _add_column(family, run, s0, turn, places, waiting, rates, count)
+                    its_kind = family["kind"] + int((s0 - family["s"]) * per_kind)
                     for slot in range(np.uint32(count + before), np.uint32(count + waiting)):
-                        site[slot], kind[slot] = (
-                            site_index,
-                            family["kind"] + int((s0 - family["s"]) * per_kind),
-                        )
+                        site[slot], kind[slot] = site_index, its_kind
                     if waiting >= _RUPTURES_AT_ONCE:
                         count = measure(
                             segments, xy, first, end, places, waiting, *needs, kind, values, count

@@ -261,8 +261,8 @@ def _gauss_columns(rjb: Floats, rrup: Floats, head: int, end: int) -> tuple[floa
     a, a_slope = _parabola(rrup, head, end, middle - half)
     b, b_slope = _parabola(rrup, head, end, middle + half)
     move = (2 * rrup_km - a - b) / (a_slope**2 + b_slope**2 + 1e-3)
-    first = min(max(middle - half + move * a_slope, middle - 1.3 * half), middle - 0.7 * half)
-    last = min(max(middle + half + move * b_slope, middle + 0.7 * half), middle + 1.3 * half)
+    first = min(max(middle - half + move * a_slope, middle - 1.3 * half, head), middle - 0.7 * half)
+    last = min(max(middle + half + move * b_slope, middle + 0.7 * half), middle + 1.3 * half, end - 1)
     misfit, per_km = 0.0, 1 / max(_scale_km(rrup_km), SLIVER_KM)
     for values, mean, square in ((rjb, rjb_km, rjb2), (rrup, rrup_km, rrup2)):
         a, b = _parabola(values, head, end, first)[0], _parabola(values, head, end, last)[0]
