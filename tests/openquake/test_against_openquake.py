@@ -1,6 +1,6 @@
 """Imported jobs against OpenQuake 3.26.2. `tests/openquake_compare.py --remake` makes the stored results.
 
-Worst misfits: state_benchmark 0.81%; points 0.11%; multipoint 1.06%; arctic_zone 0.19%; bent_faults,
+Worst misfits: state_benchmark 0.85%; points 0.12%; multipoint 1.06%; arctic_zone 0.19%; bent_faults,
 characteristic, site_model and no_sigma 0.12%; coarse_mesh 1.14%, at the distance limit; branches 0.49%;
 geometry_branches 0.08%; curved_faults 0.22% for complex faults and 1.98% for kites.
 

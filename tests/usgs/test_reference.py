@@ -1,6 +1,6 @@
 """The USGS 2018 model against nshmp-haz's own results for it, and against the totals in its files.
 
-The worst misfit is 1.45%, over 7 sites, 6 measures, and Vs30 3,000 and 760 m/s. The methods differ. geohaz
+The worst misfit is 1.47%, over 7 sites, 6 measures, and Vs30 3,000 and 760 m/s. The methods differ. geohaz
 spreads grid nodes over their cells, computes the distance averaged over strike, takes faults as planes, and
 measures the 1,000 km limit on grids on the sphere. nshmp-haz splits nodes in 16 within 40 km and pools them
 in 5 km rings, reads that distance from a table in whole km, meshes faults at 1 km, and measures the limit to
