@@ -1,6 +1,6 @@
 """Every speed target, with OpenQuake beside it on the same machine.
 
-    python benchmarks/speed.py --openquake ENV/bin/oq --usgs FOLDER   # both programs; OpenQuake takes about 25 minutes
+    python benchmarks/speed.py --openquake ENV/bin/oq --usgs FOLDER   # both programs; OpenQuake takes about 30 minutes
     python benchmarks/speed.py --usgs FOLDER                          # geohaz alone, against OpenQuake's stored run
 
 Names after the options choose parts: state, dipping, carolina, fine, sources, nation, ucerf3, first, peak,

@@ -95,7 +95,7 @@ def _room(cells: int, pools: int) -> tuple[Floats, Ints, Ints, Ints, Floats]:
             np.zeros(cells // _GROUP, np.uint8),
         )
     if len(getattr(_THREAD, "pools", ())) < pools:
-        _THREAD.numbers, _THREAD.pools = np.empty((2, 2 * pools + _GROUP), np.int32), np.empty((2 * pools, 4))
+        _THREAD.numbers, _THREAD.pools = np.empty((2, 2 * pools), np.int32), np.empty((2 * pools, 4))
     return _THREAD.cells, _THREAD.flags, _THREAD.numbers[0], _THREAD.numbers[1], _THREAD.pools
 
 

@@ -295,7 +295,7 @@ def _run(
 
 
 def _curves(engine: Engine, cells: Cells) -> Floats:
-    """Rates by condition and measure, cell and level."""
+    """Rates by condition and measure, cell and level. They are in that order in memory, as a tile is written."""
     rates = [engine.rates(cells.lon, cells.lat, grounds)[:, 0].swapaxes(0, 1) for grounds in cells.grounds]
     return np.concatenate(rates, out=np.empty((sum(map(len, rates)), *rates[0].shape[1:]), np.float32))
 

@@ -37,10 +37,8 @@ from geohaz.model.sources.distributed import Distributed, RuptureStyle
 from geohaz.model.sources.epicentres import Points, Zone
 
 _AREA_NODES_PER_ROOT_KM = 8  # an area averages over its distances, so it needs fewer nodes than a point
-_MIDDLING_NODES_PER_ROOT_KM, _SMALL_ZONE_KM2 = (
-    16,
-    400.0,
-)  # a small zone, or a lattice of points, averages less
+_MIDDLING_NODES_PER_ROOT_KM = 16  # a small zone, or a lattice of points, averages less
+_SMALL_ZONE_KM2 = 400.0
 _FEW_RUPTURES = 20_000  # up to this many at fixed strikes are summed one by one
 _LATTICE = (32, 4, 0.3)  # unless the models have no tables, and over 32 points lie 4 to a square of 0.3°
 _DOMINANT = (0.3, 0.15)  # even so, a point is if it has this share of the rate of nine squares of 0.15°
@@ -314,6 +312,12 @@ def _dominant(points: Points) -> Bools:
     return np.asarray(points.factor > share * around)
 
 
+def _dominant_and_rest(bare: Sequence[tuple[Points, float]]) -> list[list[tuple[Points, float]]]:
+    """Points with their annual rates, in two lists. Either may be empty."""
+    alone = _dominant(points := pooled(bare))
+    return [[(points.some(mask), 1.0)] if mask.any() else [] for mask in (alone, ~alone)]
+
+
 def _alike_terms(
     rectangles: Rectangles, places: Sequence[tuple[Place, float]], singly: bool
 ) -> Iterator[Term]:
@@ -328,10 +332,10 @@ def _alike_terms(
     if rectangles.style.directional:
         dips = any(plane.dip_deg < 90 for plane in rectangles.style.planes)
         if bare and dips and any("rx_km" in branch.model.needs for branch in rectangles.gmm_class.branches):
-            points = pooled(bare)
-            if (alone := _dominant(points)).any():
-                yield PointTerm(rectangles, [(points.some(alone), 1.0)])
-                bare = [] if alone.all() else [(points.some(~alone), 1.0)]
+            dominant, rest = _dominant_and_rest(bare)
+            if dominant:
+                yield PointTerm(rectangles, dominant)
+                bare = rest
         if bare or areas:
             yield FootprintTerm(rectangles, [*bare, *areas], _AREA_NODES_PER_ROOT_KM)
         return
@@ -341,9 +345,8 @@ def _alike_terms(
         nodes = _MIDDLING_NODES_PER_ROOT_KM if is_small else _AREA_NODES_PER_ROOT_KM
         by_nodes[NODES_PER_ROOT_KM if has_steps else nodes].append((place, rate))
     if bare and _is_lattice(bare):
-        alone = _dominant(points := pooled(bare))
-        by_nodes[_MIDDLING_NODES_PER_ROOT_KM] += [] if alone.all() else [(points.some(~alone), 1.0)]
-        bare = [(points.some(alone), 1.0)] if alone.any() else []
+        bare, rest = _dominant_and_rest(bare)
+        by_nodes[_MIDDLING_NODES_PER_ROOT_KM] += rest
     by_nodes[NODES_PER_ROOT_KM] += bare
     yield from (FootprintTerm(rectangles, some, nodes) for nodes, some in by_nodes.items() if some)
 

@@ -67,7 +67,7 @@ class FaultTerm(Term):
             frame, segment = _segments(fault, mesh)
             frames.append(frame)
             segments.append(segment)
-            for family, its_kinds in _families(fault, mesh, segment, recurrence, gmm_class):
+            for family, its_kinds in _families(fault, mesh, segment, recurrence, gmm_class, needs):
                 families.append((*family, first, first + len(frame), len(kinds), len(its_kinds), owner))
                 kinds += its_kinds
                 owners += [owner] * len(its_kinds)
@@ -161,9 +161,10 @@ def _families(
     segments: NDArray[np.void],
     recurrence: Recurrence,
     gmm_class: GmmClass,
+    needs: set[str],
 ) -> Iterator[tuple[tuple[float, ...], list[tuple[float, ...]]]]:
     """Each family's record as far as its `turn`; and the magnitude, rake, dip and width of each of its kinds."""
-    needs, is_bent = {name for branch in gmm_class.branches for name in branch.model.needs}, len(segments) > 1
+    is_bent = len(segments) > 1
     folds = not is_bent and abs(segments["dx"] * segments["width"])[0] < _SKEW_KM and "rhypo_km" not in needs
     for mag, rate, turn in zip(recurrence.mags, recurrence.rates_per_yr, _turns(recurrence), strict=True):
         reach_km, height_km = gmm_class.reach_km(mag), math.inf

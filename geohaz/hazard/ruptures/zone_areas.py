@@ -120,7 +120,7 @@ def _project(
         stretch = root(2 * EARTH_RADIUS_KM**2 / most(1.0 + up, 1e-16))
         store(work, (_X, at), stretch * (a * frame[1, 0] + b * frame[1, 1] + c * frame[1, 2]))
         store(work, (_Y, at), stretch * (a * frame[2, 0] + b * frame[2, 1] + c * frame[2, 2]))
-        store(work, (_DENSITY, at), 0.0 * a + density)
+        store(work, (_DENSITY, at), repeated(density, DOUBLES))
     work[_DENSITY, count + end - first - 1] = 0.0  # no edge leads on to the next ring
     return count + end - first
 

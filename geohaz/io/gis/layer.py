@@ -8,6 +8,7 @@ import zipfile
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
@@ -42,7 +43,7 @@ class GisLayer:
     problems: dict[int, str]
     """Why a feature's geometry could not be read, by index."""
 
-    @property
+    @cached_property
     def crs(self) -> "CRS":
         return parse_crs(self.system, "") if isinstance(self.system, str) else self.system
 
